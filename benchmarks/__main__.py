@@ -15,7 +15,7 @@ from benchmarks.machine import describe_machine
 from benchmarks.page import Page
 from benchmarks.setting import Setting, Unavailable
 from declsat.errors import DeclsatError, DeclsatWarning, check_choice
-from declsat.output import write_text
+from declsat.runtime.files import write_text
 
 EXPERIMENTS: dict[str, Callable[[Setting, Page], None]] = {
     "checking": checking.run,

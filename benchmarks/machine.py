@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.setting import Setting
-from declsat.processes import usable_cores
+from declsat.runtime.processes import usable_cores
 
 
 def describe_machine(setting: Setting) -> str:

@@ -17,8 +17,8 @@ from typing import Generic, TypeVar
 
 from benchmarks.setting import Unavailable
 from declsat.bench.memory import tree_memory
-from declsat.processes import kill_descendants, kill_tree
-from declsat.workers import Worker
+from declsat.runtime.processes import kill_descendants, kill_tree
+from declsat.runtime.workers import Worker
 
 Value = TypeVar("Value")
 

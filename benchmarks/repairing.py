@@ -10,9 +10,10 @@ from typing import Any, NamedTuple, TypeAlias
 from benchmarks.measuring import Measured, in_new_process, timed
 from benchmarks.page import Page, figure
 from benchmarks.setting import Setting, spread
+from declsat.engines.portfolio import DEFAULT_TIMEOUT
+from declsat.log.moves import RepairStatus
 from declsat.log.reading import read_log
-from declsat.repairing.moves import RepairStatus
-from declsat.repairing.repair import DEFAULT_TIMEOUT, repair
+from declsat.repairing.repair import repair
 
 _QUICK_TRACES = 10
 _METHOD = "Each row is a new process on all cores, and memory is the peak of all processes."

@@ -12,9 +12,9 @@ from declsat.bench.cactus import write_cactus
 from declsat.bench.comparison import compare
 from declsat.bench.instances import from_log
 from declsat.bench.runs import Caps
+from declsat.log.moves import RepairStatus
 from declsat.log.reading import read_log
 from declsat.model.reading import read_model
-from declsat.repairing.moves import RepairStatus
 from declsat.solvers.registry import get_solver
 
 _RC2_SETTINGS = ("no-minimise", "exhaust", "adapt", "trim", "glucose3", "glucose4", "cadical195")

@@ -7,9 +7,13 @@ if TYPE_CHECKING:
     from declsat.checking.alignment import align as align
     from declsat.checking.alignment import alignment_cost as alignment_cost
     from declsat.checking.encoding import encode as encode
+    from declsat.checking.facts import ground_facts as ground_facts
+    from declsat.checking.facts import herbrand_universe as herbrand_universe
     from declsat.checking.result import AlignResult as AlignResult
     from declsat.checking.similarity import SimilarityResult as SimilarityResult
     from declsat.checking.similarity import similarity as similarity
+    from declsat.diagnosis.diagnose import Diagnosis as Diagnosis
+    from declsat.diagnosis.diagnose import diagnose as diagnose
     from declsat.errors import CrossCheckError as CrossCheckError
     from declsat.errors import DeclsatError as DeclsatError
     from declsat.errors import DeclsatWarning as DeclsatWarning
@@ -21,8 +25,6 @@ if TYPE_CHECKING:
     from declsat.errors import SolverError as SolverError
     from declsat.log.events import Event as Event
     from declsat.log.events import Trace as Trace
-    from declsat.log.facts import ground_facts as ground_facts
-    from declsat.log.facts import herbrand_universe as herbrand_universe
     from declsat.log.log import Log as Log
     from declsat.log.reading import LogFile as LogFile
     from declsat.log.reading import read_batches as read_batches
@@ -33,8 +35,6 @@ if TYPE_CHECKING:
     from declsat.model.reading import parse_model as parse_model
     from declsat.model.reading import read_model as read_model
     from declsat.relational.tables import tables as tables
-    from declsat.repairing.diagnosis import Diagnosis as Diagnosis
-    from declsat.repairing.diagnosis import diagnose as diagnose
     from declsat.repairing.repair import repair as repair
     from declsat.repairing.result import RepairResult as RepairResult
 
@@ -49,7 +49,7 @@ _HOMES = {
     "errors": "DeclsatError DeclsatWarning CrossCheckError LimitError LogError ModelError OptionError OutputError"
     " SolverError",
     "log.events": "Event Trace",
-    "log.facts": "ground_facts herbrand_universe",
+    "checking.facts": "ground_facts herbrand_universe",
     "log.log": "Log",
     "log.reading": "read_log read_batches LogFile",
     "mining.discovery": "discover",
@@ -57,7 +57,7 @@ _HOMES = {
     "model.model": "Model",
     "model.reading": "read_model parse_model",
     "relational.tables": "tables",
-    "repairing.diagnosis": "diagnose Diagnosis",
+    "diagnosis.diagnose": "diagnose Diagnosis",
     "repairing.repair": "repair",
     "repairing.result": "RepairResult",
 }

@@ -17,6 +17,9 @@ Value: TypeAlias = bool | int | float | str | datetime
 
 Missing: TypeAlias = Literal["false", "bottom"]
 
+Vacuous: TypeAlias = Literal["satisfied", "violated"]
+"""What a constraint without an activation counts as."""
+
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
 

@@ -13,7 +13,7 @@ FALSE, TRUE = 0, 1
 
 
 @dataclass(frozen=True, slots=True)
-class Constant:
+class TruthValue:
     value: bool
 
 
@@ -36,7 +36,7 @@ class Disjunction:
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class NextStep:
     """X, WX and Y: the operand at the neighbouring position. Here and below, `beyond` is the value past the end."""
 
     direction: int
@@ -85,26 +85,26 @@ class Let:
     body: int
 
 
-Node: TypeAlias = Constant | Literal | Conjunction | Disjunction | Step | Until | Release | Count | Let
+CircuitNode: TypeAlias = TruthValue | Literal | Conjunction | Disjunction | NextStep | Until | Release | Count | Let
 
 
 @dataclass(frozen=True)
 class Circuit:
     """Operands are node numbers, and come before the nodes that use them. Roots are read at the first position."""
 
-    nodes: tuple[Node, ...]
+    nodes: tuple[CircuitNode, ...]
     free: tuple[tuple[int, ...], ...]
     """For each node, the variables that it reads, outermost first."""
     roots: tuple[int, ...]
 
 
-def operands_of(node: Node) -> tuple[int, ...]:
+def operands_of(node: CircuitNode) -> tuple[int, ...]:
     match node:
         case Conjunction(operands) | Disjunction(operands):
             return operands
         case Until(_, _, left, right) | Release(_, _, left, right):
             return left, right
-        case Step(_, _, operand) | Count(_, _, operand) | Let(_, _, operand):
+        case NextStep(_, _, operand) | Count(_, _, operand) | Let(_, _, operand):
             return (operand,)
         case _:
             return ()

@@ -12,13 +12,13 @@ from declsat.encoder.circuit import (
     TRUE,
     Circuit,
     Conjunction,
-    Constant,
     Count,
     Disjunction,
     Let,
     Literal,
+    NextStep,
     Release,
-    Step,
+    TruthValue,
     Until,
 )
 from declsat.encoder.clauses import Clauses, Row, negated
@@ -60,13 +60,13 @@ class Grounding:
                 row = self._junction(number, node, span)
             case Until() | Release():
                 row = self._sweep(number, node, span)
-            case Step():
+            case NextStep():
                 row = self._step(node, span)
             case Let():
                 row = self._leaves.bodies(node, span) if self._length else self._constant(False, len(span))
             case Count():
                 row = self._count(number, node, span)
-            case Constant():
+            case TruthValue():
                 row = self._constant(node.value, len(span))
             case _:
                 assert_never(node)
@@ -89,7 +89,7 @@ class Grounding:
                 self._clauses.require(negated(row), operand)
         return row
 
-    def _step(self, node: Step, span: range) -> Row:
+    def _step(self, node: NextStep, span: range) -> Row:
         """A step needs no variable of its own: it is its operand's row, shifted."""
         inside = range(max(span.start + node.direction, 0), min(span.stop + node.direction, self._length))
         row = self.row(node.operand, inside) if inside else ()

@@ -8,25 +8,25 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, assert_never
 
+from declsat.encoder.atom_facts import AtomFacts, BoundNames, Fact, FactTable
 from declsat.encoder.circuit import (
     BACKWARD,
     FALSE,
     FORWARD,
     TRUE,
     Circuit,
+    CircuitNode,
     Conjunction,
-    Constant,
     Count,
     Disjunction,
     Let,
     Literal,
-    Node,
+    NextStep,
     Release,
-    Step,
+    TruthValue,
     Until,
     operands_of,
 )
-from declsat.encoder.sites import Fact, Scope, Site, Sites
 from declsat.model.conditions import And, Condition, Not, Or, ProductComparison
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth
 
@@ -52,35 +52,35 @@ class Origin(NamedTuple):
 
     part: Formula | Condition
     positive: bool
-    scope: Scope
+    scope: BoundNames
 
 
 @dataclass(frozen=True)
 class NormalForm:
     circuit: Circuit
-    facts: Sequence[tuple[Site, Fact]]
+    facts: Sequence[tuple[AtomFacts, Fact]]
     origins: Sequence[Origin]
     """One for each node."""
 
 
 def push_down_negation(formulas: Sequence[Formula]) -> NormalForm:
     """One circuit with a root for each formula."""
-    builder = _Builder()
+    builder = _Normaliser()
     roots = tuple(builder.formula(formula, True, ()) for formula in formulas)
     circuit = Circuit(tuple(builder.numbers), tuple(builder.free), roots)
-    return NormalForm(circuit, builder.sites.facts, builder.origins)
+    return NormalForm(circuit, builder.fact_table.facts, builder.origins)
 
 
-class _Builder:
+class _Normaliser:
     def __init__(self) -> None:
-        self.sites = Sites()
-        self.numbers: dict[Node, int] = {Constant(False): FALSE, Constant(True): TRUE}
+        self.fact_table = FactTable()
+        self.numbers: dict[CircuitNode, int] = {TruthValue(False): FALSE, TruthValue(True): TRUE}
         self.free: list[tuple[int, ...]] = [(), ()]
         self.origins = [Origin(Truth(False), True, ()), Origin(Truth(True), True, ())]
         # `<->` reads its operands twice, so nested ones would take exponential time without this.
-        self._done: dict[tuple[int, bool, Scope], int] = {}
+        self._done: dict[tuple[int, bool, BoundNames], int] = {}
 
-    def formula(self, formula: Formula, positive: bool, scope: Scope) -> int:
+    def formula(self, formula: Formula, positive: bool, scope: BoundNames) -> int:
         key, origin = (id(formula), positive, scope), Origin(formula, positive, scope)
         if key in self._done:
             return self._done[key]
@@ -88,7 +88,7 @@ class _Builder:
             case Apply():
                 number = self._apply(formula, origin)
             case Atom():
-                number = self._atom(self.sites.of(formula, scope), positive, scope)
+                number = self._atom(self.fact_table.of(formula, scope), positive, scope)
             case Truth(value):
                 number = TRUE if value == positive else FALSE
             case Bind():
@@ -109,7 +109,7 @@ class _Builder:
             return self.formula(first, not positive, scope)
         if operator in _STEPS:
             direction, beyond = _STEPS[operator]
-            return self._node(Step(direction, beyond == positive, self.formula(first, positive, scope)), origin)
+            return self._node(NextStep(direction, beyond == positive, self.formula(first, positive, scope)), origin)
         if operator in _SWEEPS:
             direction, beyond = _SWEEPS[operator]
             is_until = (operator in _UNTILS) == positive
@@ -131,35 +131,35 @@ class _Builder:
 
     def _bind(self, formula: Bind, origin: Origin) -> int:
         _, positive, scope = origin
-        site, is_conjunction = self.sites.of(formula.atom, scope), formula.operator is Operator.AND
-        guard = self._atom(site, is_conjunction == positive, scope)
+        atom_facts, is_conjunction = self.fact_table.of(formula.atom, scope), formula.operator is Operator.AND
+        guard = self._atom(atom_facts, is_conjunction == positive, scope)
         body = self.formula(formula.body, positive, (*scope, formula.name))
         if (variable := len(scope)) in self.free[body]:
-            body = self._node(Let(variable, min(site.facts.values()), body), origin)
+            body = self._node(Let(variable, min(atom_facts.facts.values()), body), origin)
         return self._junction(is_conjunction == positive, [guard, body], origin)
 
-    def _atom(self, site: Site, positive: bool, scope: Scope) -> int:
-        names = [self._literal(site, activity, positive, scope) for activity in site.atom.activities]
-        activity = self._junction(not positive, names, Origin(Atom(site.atom.activities), positive, scope))
-        condition = self._condition(site, site.atom.condition, positive, scope)
-        return self._junction(positive, [activity, condition], Origin(site.atom, positive, scope))
+    def _atom(self, atom_facts: AtomFacts, positive: bool, scope: BoundNames) -> int:
+        names = [self._literal(atom_facts, activity, positive, scope) for activity in atom_facts.atom.activities]
+        activity = self._junction(not positive, names, Origin(Atom(atom_facts.atom.activities), positive, scope))
+        condition = self._condition(atom_facts, atom_facts.atom.condition, positive, scope)
+        return self._junction(positive, [activity, condition], Origin(atom_facts.atom, positive, scope))
 
-    def _condition(self, site: Site, condition: Condition, positive: bool, scope: Scope) -> int:
+    def _condition(self, atom_facts: AtomFacts, condition: Condition, positive: bool, scope: BoundNames) -> int:
         match condition:
             case Not(operand):
-                return self._condition(site, operand, not positive, scope)
+                return self._condition(atom_facts, operand, not positive, scope)
             case And(operands) | Or(operands):
-                parts = [self._condition(site, operand, positive, scope) for operand in operands]
+                parts = [self._condition(atom_facts, operand, positive, scope) for operand in operands]
                 return self._junction(isinstance(condition, And) == positive, parts, Origin(condition, positive, scope))
             case ProductComparison():
-                return self._condition(site, condition.expanded(), positive, scope)
+                return self._condition(atom_facts, condition.expanded(), positive, scope)
             case _:
-                return self._literal(site, condition, positive, scope)
+                return self._literal(atom_facts, condition, positive, scope)
 
-    def _literal(self, site: Site, fact: Fact, positive: bool, scope: Scope) -> int:
-        reads = [site.variables[name] for name in site.joined.get(fact, ())]
+    def _literal(self, atom_facts: AtomFacts, fact: Fact, positive: bool, scope: BoundNames) -> int:
+        reads = [atom_facts.variables[name] for name in atom_facts.joined.get(fact, ())]
         origin = Origin(Atom((fact,)) if isinstance(fact, str) else fact, positive, scope)
-        return self._node(Literal(site.facts[fact], positive), origin, reads)
+        return self._node(Literal(atom_facts.facts[fact], positive), origin, reads)
 
     def _junction(self, is_conjunction: bool, operands: Iterable[int], origin: Origin) -> int:
         unit = TRUE if is_conjunction else FALSE
@@ -168,7 +168,7 @@ class _Builder:
             return kept[0] if kept else unit
         return self._node((Conjunction if is_conjunction else Disjunction)(kept), origin)
 
-    def _node(self, node: Node, origin: Origin, reads: Iterable[int] = ()) -> int:
+    def _node(self, node: CircuitNode, origin: Origin, reads: Iterable[int] = ()) -> int:
         number = self.numbers.setdefault(node, len(self.numbers))
         if number == len(self.free):
             free = set(reads).union(*(self.free[operand] for operand in operands_of(node)))

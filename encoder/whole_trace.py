@@ -13,17 +13,17 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from declsat import limits
+from declsat.encoder.atom_facts import Fact
 from declsat.encoder.circuit import Count, Let
 from declsat.encoder.clauses import ClauseLimitReached, Clauses, Row, too_many_clauses
 from declsat.encoder.grounding import Grounding
 from declsat.encoder.normal_form import NormalForm, Origin, push_down_negation
-from declsat.encoder.regions import split_at_binders
-from declsat.encoder.sites import Fact
-from declsat.log.comparisons import Comparisons
+from declsat.encoder.projection.regions import split_at_binders
 from declsat.model.conditions import SELF, Condition
 from declsat.model.constraints import Constraint
 from declsat.model.formulas import Formula
-from declsat.model.printing import condition_text, formula_text, name_text
+from declsat.model.syntax.printing import condition_text, formula_text, name_text
+from declsat.predicates.comparisons import Comparisons
 from declsat.solvers.interface import Problem
 
 NamedEvents: TypeAlias = tuple[tuple[str, int], ...]
@@ -133,8 +133,8 @@ class _BoundGrounding(Grounding):
         return variables
 
     def fact(self, fact: int, span: range) -> Row:
-        site, stated = self._formula.form.facts[fact]
-        events = tuple((name, self._bound[site.variables[name]]) for name in site.joined.get(stated, ()))
+        atom_facts, stated = self._formula.form.facts[fact]
+        events = tuple((name, self._bound[atom_facts.variables[name]]) for name in atom_facts.joined.get(stated, ()))
         return self._formula.trace.fact_variables(stated, events, span)
 
     def bodies(self, let: Let, span: range) -> Row:
@@ -151,7 +151,7 @@ class _BoundGrounding(Grounding):
 def _joins_all_pairs(form: NormalForm) -> bool:
     """Whether any event can be bound and tested with others at any distance, which takes a clause for each pair."""
     outer = split_at_binders(form.circuit)
-    joined = {number for number, (site, fact) in enumerate(form.facts) if fact in site.joined}
+    joined = {number for number, (atom_facts, fact) in enumerate(form.facts) if fact in atom_facts.joined}
     bodies = [body for let, body in outer.lets.items() if not outer.facts[let.guard].is_bounded]
     return any(fact in joined and not reach.is_bounded for body in bodies for fact, reach in body.facts.items())
 

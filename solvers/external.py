@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from declsat.errors import SolverError
-from declsat.processes import describe_exit, kill_tree
+from declsat.runtime.processes import describe_exit, kill_tree
 from declsat.solvers.interface import Problem, Solution, Status
 from declsat.solvers.restarting import RestartingSolver
 from declsat.solvers.wcnf import write_wcnf

@@ -19,7 +19,7 @@ class FuMalik(RestartingSolver):
     backend: Backend = DEFAULT_BACKEND
 
     def solve_afresh(self, problem: Problem, deadline: float | None) -> Solution:
-        with _Search(problem, self.backend, deadline) as search:
+        with _FuMalikSearch(problem, self.backend, deadline) as search:
             try:
                 satisfiable = search.compute()
             except OutOfTime:
@@ -29,7 +29,7 @@ class FuMalik(RestartingSolver):
             return Solution(Status.OPTIMAL, search.cost, frozenset(literal for literal in search.model if literal > 0))
 
 
-class _Search(fm.FM):  # type: ignore[misc]
+class _FuMalikSearch(fm.FM):  # type: ignore[misc]
     """FM asks for a new oracle after each core. The problem's hard clauses go round it, to spare a deep copy."""
 
     topv: int

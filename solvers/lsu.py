@@ -34,7 +34,7 @@ class LinearSearch(RestartingSolver):
         copies = [(clause, 1) for clause, weight in problem.soft for _ in range(weight // unit)]
         oracle = Oracle(self.backend, deadline)
         oracle.add_clauses(problem.hard)
-        with _Search(to_pysat(Problem(problem.variables, soft=copies)), oracle) as search:
+        with _LsuSearch(to_pysat(Problem(problem.variables, soft=copies)), oracle) as search:
             try:
                 satisfiable = search.solve()
             except OutOfTime:
@@ -45,7 +45,7 @@ class LinearSearch(RestartingSolver):
             return Solution(Status.OPTIMAL, search.cost * unit, true_variables)
 
 
-class _Search(lsu.LSU):  # type: ignore[misc]
+class _LsuSearch(lsu.LSU):  # type: ignore[misc]
     __del__ = NO_DESTRUCTOR
 
     tot: Totalizer | None

@@ -39,17 +39,17 @@ class RC2(CoreOptions, Solver):
     """Cores and learnt clauses last from one `solve` to the next, also past a deadline."""
 
     def open(self, problem: Problem) -> Session:
-        return _Session(problem, self)
+        return _RC2Session(problem, self)
 
 
-class _Session(Session):
+class _RC2Session(Session):
     def __init__(self, problem: Problem, options: CoreOptions) -> None:
         self._problem, self._options = problem, options
-        self._search: _Search | None = None
+        self._search: _RC2Search | None = None
 
     def solve(self, deadline: float | None = None) -> Solution:
         if self._search is None:
-            self._search = _Search(self._problem, self._options)
+            self._search = _RC2Search(self._problem, self._options)
         try:
             return self._search.solve(deadline)
         except BaseException:
@@ -84,7 +84,7 @@ class SafeRC2(rc2.RC2):  # type: ignore[misc]
         return totalizer, bound
 
 
-class _Search(SafeRC2):
+class _RC2Search(SafeRC2):
     """RC2's own search, on an Oracle that a Loader fills. RC2 never sees the caller's clauses, which it would edit."""
 
     def __init__(self, problem: Problem, options: CoreOptions) -> None:

@@ -9,14 +9,14 @@ from declsat.solvers.weights import check_weight
 
 class RestartingSolver(Solver):
     def open(self, problem: Problem) -> Session:
-        return _Session(problem, self)
+        return _RestartingSession(problem, self)
 
     @abstractmethod
     def solve_afresh(self, problem: Problem, deadline: float | None) -> Solution:
         """Solve a problem whose soft clauses all have a literal and a positive weight."""
 
 
-class _Session(Session):
+class _RestartingSession(Session):
     def __init__(self, problem: Problem, solver: RestartingSolver) -> None:
         self._problem, self._solver = problem, solver
         self._lower_bound = 0

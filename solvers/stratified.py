@@ -20,7 +20,7 @@ class StratifiedRC2(CoreOptions, RestartingSolver):
         oracle = Oracle(self.backend, deadline)
         loader = Loader(problem, oracle)
         try:
-            search = _Search(oracle, loader, self)
+            search = _StratifiedSearch(oracle, loader, self)
         except OutOfTime:
             return Solution(Status.INTERRUPTED)
         with search:
@@ -33,7 +33,7 @@ class StratifiedRC2(CoreOptions, RestartingSolver):
             return Solution(Status.OPTIMAL, search.cost, loader.true_variables(oracle.get_model()))
 
 
-class _Search(SafeRC2, rc2.RC2Stratified):  # type: ignore[misc]
+class _StratifiedSearch(SafeRC2, rc2.RC2Stratified):  # type: ignore[misc]
     def __init__(self, oracle: Oracle, loader: Loader, options: CoreOptions) -> None:
         self._given = oracle, loader
         super().__init__(WCNF(), **options.keywords())

@@ -16,7 +16,7 @@ from pysat.formula import WCNF
 
 from declsat import limits
 from declsat.errors import LimitError, SolverError
-from declsat.output import whole_file
+from declsat.runtime.files import whole_file
 from declsat.solvers.interface import Clause, Problem
 
 MAX_VARIABLES = 100_000_000
@@ -60,7 +60,7 @@ def write_wcnf(
 
 def read_wcnf(path: str | os.PathLike[str]) -> Problem:
     """Read either form of WCNF, plain or as .gz, .xz or .bz2."""
-    reader = _Reader(os.fspath(path))
+    reader = _WcnfReader(os.fspath(path))
     try:
         with _opener(path)(path, "rb") as data:
             # Only comments can hold more than ASCII, so the code page does not matter.
@@ -80,7 +80,7 @@ def _line(weight: int | str, clause: Clause) -> str:
 
 
 @dataclass
-class _Reader:
+class _WcnfReader:
     file: str
     problem: Problem = field(default_factory=Problem)
     line: int = 0

@@ -6,8 +6,8 @@ from itertools import cycle
 from pathlib import Path
 
 from declsat.errors import OptionError, check_choice
-from declsat.output import whole_file
 from declsat.report.wording import printable
+from declsat.runtime.files import whole_file
 
 _FORMATS = (".png", ".svg", ".pdf")
 

@@ -8,9 +8,9 @@ from statistics import fmean
 from typing import Any
 
 from declsat.bench.instances import Instance, distinctly_named
-from declsat.bench.runs import Caps, Ending, Outcome, run_isolated
+from declsat.bench.runs import Caps, Ending, RunOutcome, run_isolated
 from declsat.errors import CrossCheckError, OptionError
-from declsat.progress import Progress, reporter
+from declsat.runtime.progress import Progress, reporter
 from declsat.solvers.interface import Solver
 
 DEFAULT_SOLVERS = ("rc2", "rc2:cadical195", "rc2-stratified", "fm", "lsu")
@@ -32,7 +32,7 @@ class Contest:
     """One instance, and each solver's outcome."""
 
     facts: Facts
-    outcomes: Mapping[str, Outcome]
+    outcomes: Mapping[str, RunOutcome]
 
     @cached_property
     def answers(self) -> set[float]:
@@ -58,7 +58,7 @@ class Standing:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class SolverComparison:
     solvers: Sequence[str]
     contests: Sequence[Contest]
     caps: Caps
@@ -101,10 +101,10 @@ class Comparison:
                 claims = [_claim(solver, outcome) for solver, outcome in contest.outcomes.items()]
                 raise CrossCheckError(f"solvers disagree on {contest.facts.instance}: {'; '.join(claims)}")
 
-    def _outcomes(self, solver: str) -> list[Outcome]:
+    def _outcomes(self, solver: str) -> list[RunOutcome]:
         return [contest.outcomes[solver] for contest in self.contests]
 
-    def _penalised(self, outcome: Outcome) -> float:
+    def _penalised(self, outcome: RunOutcome) -> float:
         return outcome.solving_seconds if outcome.solved else 2 * self.caps.seconds
 
     def _standing(self, solver: str) -> Standing:
@@ -118,7 +118,7 @@ def compare(
     solvers: Mapping[str, Solver],
     caps: Caps,
     progress: Progress | None = None,
-) -> Comparison:
+) -> SolverComparison:
     """Runs go one at a time, so that they do not disturb each other's timing."""
     contests: list[Contest] = []
     report = reporter(progress)
@@ -131,10 +131,10 @@ def compare(
         contests.append(Contest(facts, outcomes))
     if not contests:
         raise OptionError("there is no instance to solve: align needs a case, and repair one that deviates")
-    return Comparison(list(solvers), contests, caps)
+    return SolverComparison(list(solvers), contests, caps)
 
 
-def _claim(solver: str, outcome: Outcome) -> str:
+def _claim(solver: str, outcome: RunOutcome) -> str:
     if outcome.status is Ending.OPTIMAL:
         return f"{solver}: optimum {outcome.cost}"
     return f"{solver}: {outcome.status}" + (f", at least {outcome.lower_bound}" if outcome.lower_bound else "")

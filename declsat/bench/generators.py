@@ -20,7 +20,7 @@ _CHAINED_SHARE = 0.4
 
 
 @dataclass(frozen=True)
-class Shape:
+class InstanceShape:
     length: int
     """Events in the trace, before the noise."""
     constraints: int
@@ -38,11 +38,13 @@ class Shape:
         return f"{self.length}x{self.constraints}-noise{self.noise:g}-s{self.seed}"
 
 
-def shapes(lengths: Iterable[int], sizes: Iterable[int], noises: Iterable[float], seeds: Iterable[int]) -> list[Shape]:
-    return [Shape(*values) for values in product(lengths, sizes, noises, seeds)]
+def shapes(
+    lengths: Iterable[int], sizes: Iterable[int], noises: Iterable[float], seeds: Iterable[int]
+) -> list[InstanceShape]:
+    return [InstanceShape(*values) for values in product(lengths, sizes, noises, seeds)]
 
 
-def from_shapes(chosen: Iterable[Shape], tasks: Sequence[str]) -> Iterator[Instance]:
+def from_shapes(chosen: Iterable[InstanceShape], tasks: Sequence[str]) -> Iterator[Instance]:
     """A trace that the noise has left conforming gives no instance of `repair`."""
     for shape in chosen:
         log, model = generate(shape)
@@ -50,7 +52,7 @@ def from_shapes(chosen: Iterable[Shape], tasks: Sequence[str]) -> Iterator[Insta
             yield from from_log(log, model, task)
 
 
-def generate(shape: Shape) -> tuple[Log, Model]:
+def generate(shape: InstanceShape) -> tuple[Log, Model]:
     """A log of one case, and a satisfiable model. Shapes that differ only in noise get the same model."""
     random = Random(f"{shape.length} {shape.constraints} {shape.seed}")
     activities = [f"a{number}" for number in range(max(_FEWEST_ACTIVITIES, shape.constraints))]

@@ -8,10 +8,18 @@ from itertools import chain, count
 from pathlib import Path
 from typing import TypeAlias
 
+import numpy as np
+
 from declsat.checking.encoding import encode
+from declsat.edits.compiled_model import CompiledModel
+from declsat.edits.costs import Costs
+from declsat.engines.cegar import final_problem
 from declsat.errors import OptionError, OutputError
 from declsat.log.log import Log
 from declsat.model.model import Model
+from declsat.relational.evaluator import evaluate
+from declsat.repairing.sharing import equivalent_traces
+from declsat.repairing.surveying import LogSurvey
 from declsat.solvers.interface import Problem
 from declsat.solvers.wcnf import read_wcnf, write_wcnf
 
@@ -33,7 +41,7 @@ def _align_problems(log: Log, model: Model) -> Iterator[tuple[str, Problem]]:
 
 
 def _repair_problems(log: Log, model: Model) -> Iterator[tuple[str, Problem]]:
-    from declsat.repairing.instances import repair_problems
+    from declsat.bench.instances import repair_problems
 
     return repair_problems(log, model)
 
@@ -97,3 +105,15 @@ def _unused(name: str, taken: set[str]) -> str:
     chosen = next(candidate for candidate in candidates if candidate not in taken)
     taken.add(chosen)
     return chosen
+
+
+_SECONDS_PER_CASE = 10
+
+
+def repair_problems(log: Log, model: Model) -> Iterator[tuple[str, Problem]]:
+    """For each distinct deviating trace, its case and its problem as it stands when the repair ends."""
+    survey = LogSurvey(log, model, model.value_order())
+    compiled = CompiledModel(survey.problem(Costs.of([constraint.weight for constraint in model])))
+    deviating = np.flatnonzero(~evaluate(log, model).holds.all(axis=1)).tolist()
+    for trace, *_ in equivalent_traces(survey, deviating):
+        yield log.cases[trace], final_problem(compiled, survey.case(trace), _SECONDS_PER_CASE)

@@ -12,8 +12,8 @@ from typing import Any
 
 from declsat.bench.memory import tree_memory
 from declsat.errors import DeclsatError, OptionError
+from declsat.runtime.workers import Worker
 from declsat.solvers.interface import NotApplicableError, Problem, Solver, Status
-from declsat.workers import Worker
 
 GRACE_SECONDS = 1.0
 """How long after the time cap a solver may still report its lower bound, before it is killed."""
@@ -43,7 +43,7 @@ class Caps:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunOutcome:
     status: Ending
     cost: int | None = None
     """The optimum that the solver claims."""
@@ -57,7 +57,7 @@ class Outcome:
         return self.status in (Ending.OPTIMAL, Ending.UNSATISFIABLE)
 
 
-def run_isolated(solver: Solver, problem: Problem, caps: Caps) -> Outcome:
+def run_isolated(solver: Solver, problem: Problem, caps: Caps) -> RunOutcome:
     """The clock starts once the process holds the solver and the problem."""
     worker: Worker[Callable[[Solver, Problem], Any], Any] = Worker(lambda step: step(solver, problem))
     # The worker is killed first on the way out, which frees the thread.
@@ -78,40 +78,40 @@ class _Watch:
     caps: Caps
     peak: float = 0.0
 
-    def follow(self, step: Future[Outcome | None], seconds: float) -> Outcome | None:
+    def follow(self, step: Future[RunOutcome | None], seconds: float) -> RunOutcome | None:
         """What the step returns, unless it fails or passes a cap first."""
         started = time.monotonic()
         while True:
             finished = wait([step], _POLL_SECONDS).done
             elapsed, self.peak = time.monotonic() - started, max(self.peak, tree_memory(self.pid))
             if self.peak > self.caps.megabytes:
-                return Outcome(Ending.OUT_OF_MEMORY, solving_seconds=elapsed)
+                return RunOutcome(Ending.OUT_OF_MEMORY, solving_seconds=elapsed)
             if finished:
                 error = step.exception()
                 return step.result() if error is None else replace(_failure(error), solving_seconds=elapsed)
             if elapsed > seconds + GRACE_SECONDS:
-                return Outcome(Ending.TIMEOUT, solving_seconds=elapsed)
+                return RunOutcome(Ending.TIMEOUT, solving_seconds=elapsed)
 
 
-def _failure(error: BaseException) -> Outcome:
+def _failure(error: BaseException) -> RunOutcome:
     if isinstance(error, MemoryError):
-        return Outcome(Ending.OUT_OF_MEMORY)
+        return RunOutcome(Ending.OUT_OF_MEMORY)
     ending = Ending.NOT_APPLICABLE if isinstance(error, NotApplicableError) else Ending.FAILED
-    return Outcome(ending, note=str(error) if isinstance(error, DeclsatError) else repr(error))
+    return RunOutcome(ending, note=str(error) if isinstance(error, DeclsatError) else repr(error))
 
 
-def _solve(seconds: float, solver: Solver, problem: Problem) -> Outcome:
+def _solve(seconds: float, solver: Solver, problem: Problem) -> RunOutcome:
     started = time.monotonic()
     solution = solver.solve(problem, started + seconds)
     elapsed, bound = time.monotonic() - started, solution.lower_bound
     if elapsed >= seconds:
-        return Outcome(Ending.TIMEOUT, None, bound, elapsed)
+        return RunOutcome(Ending.TIMEOUT, None, bound, elapsed)
     if solution.status is Status.INTERRUPTED:
-        return Outcome(Ending.GAVE_UP, None, bound, elapsed)
+        return RunOutcome(Ending.GAVE_UP, None, bound, elapsed)
     if solution.status is Status.UNSATISFIABLE:
-        return Outcome(Ending.UNSATISFIABLE, None, None, elapsed)
+        return RunOutcome(Ending.UNSATISFIABLE, None, None, elapsed)
     if problem.cost_of(solution.true_variables) != bound:
-        return Outcome(
+        return RunOutcome(
             Ending.FAILED, None, None, elapsed, note=f"its assignment does not have the claimed cost {bound}"
         )
-    return Outcome(Ending.OPTIMAL, bound, bound, elapsed)
+    return RunOutcome(Ending.OPTIMAL, bound, bound, elapsed)

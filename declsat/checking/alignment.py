@@ -6,24 +6,23 @@ from typing import Literal, TypeAlias, Unpack, get_args
 
 import numpy as np
 
-from declsat.checking.batches import Batches
 from declsat.checking.checker import Checker
-from declsat.checking.inputs import InputArguments, TraceSource, check_semantics, read_inputs, read_trace
 from declsat.checking.result import AlignResult, Settings
-from declsat.checking.vocabulary import Vocabulary
 from declsat.errors import check_choice
+from declsat.inputs.arguments import InputArguments, TraceSource, check_semantics, read_inputs, read_trace
+from declsat.inputs.batches import Batches
+from declsat.inputs.vocabulary import Vocabulary
 from declsat.log.log import Log
 from declsat.log.reading import LogSource
 from declsat.model.reading import ModelSource, read_model
-from declsat.parallel import check_jobs, run_tasks
-from declsat.progress import Progress, reporter
-from declsat.relational.evaluator import Vacuous
+from declsat.runtime.parallel import check_jobs, run_tasks
+from declsat.runtime.progress import Progress, reporter
 from declsat.solvers.interface import Solver
 from declsat.solvers.registry import DEFAULT_SOLVER, get_solver
 from declsat.solvers.weights import from_integer, to_integers
-from declsat.values import Missing
+from declsat.values import Missing, Vacuous
 
-Engine: TypeAlias = Literal["maxsat", "relational"]
+CheckingEngine: TypeAlias = Literal["maxsat", "relational"]
 
 # Large batches share more views; small ones keep several workers busy.
 _EVENTS_PER_BATCH = 300_000
@@ -34,7 +33,7 @@ def align(
     log: LogSource,
     model: ModelSource,
     *,
-    engine: Engine = "maxsat",
+    engine: CheckingEngine = "maxsat",
     solver: str | Solver = DEFAULT_SOLVER,
     verify: bool = True,
     vacuous: Vacuous = "satisfied",
@@ -85,7 +84,7 @@ def alignment_cost(
     trace: TraceSource,
     model: ModelSource,
     *,
-    engine: Engine = "maxsat",
+    engine: CheckingEngine = "maxsat",
     solver: str | Solver = DEFAULT_SOLVER,
     verify: bool = True,
     vacuous: Vacuous = "satisfied",
@@ -101,9 +100,9 @@ def alignment_cost(
 
 
 def _checker(
-    model: ModelSource, engine: Engine, solver: str | Solver, verify: bool, vacuous: Vacuous, missing: Missing
+    model: ModelSource, engine: CheckingEngine, solver: str | Solver, verify: bool, vacuous: Vacuous, missing: Missing
 ) -> Checker:
-    check_choice("engine", engine, get_args(Engine))
+    check_choice("engine", engine, get_args(CheckingEngine))
     check_semantics(vacuous, missing)
     chosen = get_solver(solver)
     return Checker(read_model(model), chosen if engine == "maxsat" else None, verify, vacuous, missing)

@@ -8,9 +8,9 @@ from declsat.checking.maxsat import Verdicts, solve_verdicts
 from declsat.errors import CrossCheckError
 from declsat.log.log import Log
 from declsat.model.model import Model
-from declsat.relational.evaluator import Vacuous, evaluate
+from declsat.relational.evaluator import evaluate
 from declsat.solvers.interface import Solver
-from declsat.values import Missing
+from declsat.values import Missing, Vacuous
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from declsat.checking.inputs import TraceSource, check_semantics, read_trace
-from declsat.checking.vocabulary import Vocabulary
 from declsat.encoder.whole_trace import WholeTrace
-from declsat.log.comparisons import Comparisons
+from declsat.inputs.arguments import TraceSource, check_semantics, read_trace
+from declsat.inputs.vocabulary import Vocabulary
 from declsat.model.formulas import Operator, apply
 from declsat.model.reading import ModelSource, read_model
 from declsat.model.translation import activated, translate
-from declsat.relational.evaluator import Vacuous
+from declsat.predicates.comparisons import Comparisons
 from declsat.solvers.interface import Problem
 from declsat.solvers.wcnf import to_pysat, wcnf_lines, write_wcnf
 from declsat.solvers.weights import to_integers
-from declsat.values import Missing
+from declsat.values import Missing, Vacuous
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,17 +11,17 @@ import numpy as np
 from declsat.encoder.circuit import Circuit
 from declsat.encoder.clauses import ClauseLimitReached, too_many_clauses
 from declsat.encoder.normal_form import push_down_negation
-from declsat.encoder.projection import Projector, TraceTooLong
-from declsat.encoder.regions import Region, split_at_binders
-from declsat.encoder.selection import Selection
-from declsat.encoder.views import View, ViewGrounder, Views
+from declsat.encoder.projection.projector import Projector, TraceTooLong
+from declsat.encoder.projection.regions import Region, split_at_binders
+from declsat.encoder.projection.selection import Selection
+from declsat.encoder.projection.view_grounding import View, ViewGrounder, Views
 from declsat.errors import CrossCheckError, SolverError
 from declsat.log.columns import Mask, Rows
-from declsat.log.comparisons import Comparisons
 from declsat.log.log import Log
 from declsat.model.constraints import Constraint
 from declsat.model.model import Model
 from declsat.model.translation import activated, translate
+from declsat.predicates.comparisons import Comparisons
 from declsat.solvers.interface import Solver, Status
 from declsat.values import ValueOrder
 

@@ -11,16 +11,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.checking.batches import Batches
-from declsat.checking.documents import plain, records
-from declsat.checking.rates import confidence, support
+from declsat.inputs.batches import Batches
 from declsat.log.columns import Mask, Rows
 from declsat.log.log import Log
 from declsat.model.model import Model
-from declsat.relational.evaluator import Evaluation, Vacuous, evaluate
+from declsat.relational.evaluator import Evaluation, evaluate
+from declsat.relational.rates import confidence, support
+from declsat.report.findings import Findings
+from declsat.report.json_types import plain, records
 from declsat.report.viewable import Viewable
+from declsat.report.wording import number, score
 from declsat.solvers.weights import from_integer, to_integers
-from declsat.values import Missing
+from declsat.values import Missing, Vacuous
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -131,6 +133,23 @@ class AlignResult(Viewable):
     def deviating(self) -> pd.DataFrame:
         """The events of the other cases."""
         return self._events_of(~self.conforms)
+
+    def _findings(self) -> Findings:
+        traces = self.to_dict()["traces"]
+        return Findings(
+            title="Conformance report",
+            measure="fitness",
+            meaning="Cost is the weight of the rules a case breaks; fitness is the share it keeps.",
+            figures={"Mean fitness": score(self.fitness), "Total cost": number(self.cost)},
+            model=self.model,
+            source=self.source,
+            cases=self.cases,
+            holds=self.holds,
+            activated=self.activated,
+            scores=[trace["fitness"] for trace in traces],
+            costs=[trace["cost"] for trace in traces],
+            evaluation=lambda: self.evaluation,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The summary, the constraints and the traces, in plain JSON types."""

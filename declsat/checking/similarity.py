@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 import numpy as np
 
 from declsat.checking.alignment import align
-from declsat.checking.documents import plain
-from declsat.checking.inputs import InputArguments, check_semantics, read_inputs
+from declsat.checking.nearness import scores
 from declsat.checking.result import AlignResult
-from declsat.checking.shares import check_share
 from declsat.checking.weighted_sets import Weights, mean_intersection, product_intersection
 from declsat.errors import check_choice
+from declsat.inputs.arguments import InputArguments, check_semantics, check_share, read_inputs
 from declsat.log.log import Log
 from declsat.log.reading import LogSource, read_log
 from declsat.model.model import Model
 from declsat.model.reading import ModelSource
-from declsat.relational.evaluator import Evaluation, Vacuous
-from declsat.relational.nearness import scores
+from declsat.relational.evaluator import Evaluation
+from declsat.report.findings import Findings
+from declsat.report.json_types import plain
 from declsat.report.viewable import Viewable
-from declsat.values import Missing
+from declsat.report.wording import score
+from declsat.values import Missing, Vacuous
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -121,6 +122,16 @@ class SimilarityResult(Viewable):
     def deviating(self) -> pd.DataFrame:
         """The events of the other cases."""
         return self.alignment.deviating()
+
+    def _findings(self) -> Findings:
+        return replace(
+            self.alignment._findings(),
+            title="Similarity report",
+            measure="similarity",
+            meaning="Similarity is 1 for a case that follows every rule, and gives partial credit for a near miss.",
+            figures={"Mean similarity": score(self.similarity), "Mean fitness": score(self.alignment.fitness)},
+            scores=self.trace_scores.tolist(),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The summary, the constraints and the traces, in plain JSON types."""

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from declsat.cli.groups import with_option_groups
-from declsat.cli.help import Command, Group
+from declsat.cli.help import Command, CommandGroup
+from declsat.cli.options.groups import with_option_groups
 from declsat.cli.statuses import ExitStatus
 from declsat.cli.streams import prepare_streams, print_result, tell, warnings_told_once
 from declsat.errors import CrossCheckError, DeclsatError
@@ -46,7 +46,7 @@ def run(arguments: Sequence[str] | None) -> int:
 def _app(first_argument: str) -> typer.Typer:
     """Typer builds every command it is given, which is slow, so it gets only the one asked for."""
     app = typer.Typer(
-        cls=Group,
+        cls=CommandGroup,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode="markdown",
@@ -54,7 +54,7 @@ def _app(first_argument: str) -> typer.Typer:
     )
     app.callback()(_declsat)
     for name in [first_argument] if first_argument in COMMANDS else COMMANDS:
-        app.command(name, cls=Command)(with_option_groups(getattr(import_module(f"declsat.cli.{name}"), name)))
+        app.command(name, cls=Command)(with_option_groups(getattr(import_module(f"declsat.cli.commands.{name}"), name)))
     return app
 
 

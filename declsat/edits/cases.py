@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from declsat.edits.checks import CASE, Cell, Demand
 from declsat.log.events import NAME_KEY, TIME_KEY
+from declsat.theory.atoms import CASE, Cell, TheoryLiteral
 from declsat.values import Value, from_microseconds, to_microseconds
 
 _START_OF_UNTIMED = to_microseconds(datetime(2000, 1, 1))
@@ -60,7 +60,7 @@ class Plan:
     inserted: tuple[Insertion, ...] = ()
     """In order. In cells, the k-th is event `len(case) + k`."""
     modified: tuple[Cell, ...] = ()
-    demands: tuple[Demand, ...] = ()
+    theory_literals: tuple[TheoryLiteral, ...] = ()
     """What the new values have to meet."""
     penalty: int = 0
     """The price of the constraints that stay violated."""

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from functools import cache
 
-from declsat.edits.checks import Check
-from declsat.edits.forms import FALSE, TRUE, Count, Form, Gap, Is, Let, Passes, Until, every, some
+from declsat.edits.until_form import FALSE, TRUE, Counting, Form, Freeze, Gap, Is, Passes, StrictUntil, every, some
 from declsat.model import conditions
 from declsat.model.conditions import Comparison, Condition, Membership, ProductComparison, Within, tests_in
 from declsat.model.constraints import Constraint, Obligation, TemplateConstraint
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth, apply, atoms_in
 from declsat.model.templates import Direction, Kind, Scope
 from declsat.model.translation import activated, translate
+from declsat.theory.atoms import TheoryAtom
 from declsat.values import ValueOrder
 
 FIRST = "the first event"
@@ -20,17 +20,17 @@ _STEPS = {Operator.NEXT: True, Operator.WEAK_NEXT: True, Operator.YESTERDAY: Fal
 _PAST = (Operator.ONCE, Operator.HISTORICALLY, Operator.SINCE)
 _CONNECTIVES = (Operator.NOT, Operator.AND, Operator.OR, Operator.IMPLIES, Operator.IFF)
 
-_Reader = Callable[[Formula, bool], Form]
+_Lower = Callable[[Formula, bool], Form]
 
 
 class Lowering:
     """Equal parts of all the constraints that pass through one Lowering become one form."""
 
     def __init__(self, order: ValueOrder) -> None:
-        self.check = cache(lambda test: Check(test, order))
+        self.atom = cache(lambda test: TheoryAtom(test, order))
         self.at_event = cache(self._at_event)
         self._at_start = cache(self._read_at_start)
-        self._until = cache(Until)
+        self._until = cache(StrictUntil)
         self.extreme = cache(self._extreme)
 
     def rule(self, constraint: Constraint, must_activate: bool = False) -> Form:
@@ -43,8 +43,8 @@ class Lowering:
 
     def _extreme(self, atom: Atom, later: bool) -> Form:
         """A rule that every finite trace obeys: if the atom occurs, then one occurrence is the last (or the first)."""
-        never, no_more = (Until(self.at_event(atom, False), FALSE, way, False) for way in (True, later))
-        return some(never, Until(TRUE, every(self.at_event(atom, True), no_more), True, True))
+        never, no_more = (StrictUntil(self.at_event(atom, False), FALSE, way, False) for way in (True, later))
+        return some(never, StrictUntil(TRUE, every(self.at_event(atom, True), no_more), True, True))
 
     def _obligation(self, side: Obligation) -> Form:
         match = Atom(side.target.activities, conditions.all_of(side.target.condition, side.link))
@@ -53,12 +53,19 @@ class Lowering:
         if side.forbids:
             no_match = self.at_event(match, False)
             hold, goal = (FALSE, no_match) if side.scope is Scope.CHAIN else (no_match, FALSE)
-            demand = every(*(self._until(hold, goal, later, False) for later in ways))
+            theory_literal = every(*(self._until(hold, goal, later, False) for later in ways))
         else:
             hold = {Scope.TRACE: TRUE, Scope.ALTERNATE: idle, Scope.CHAIN: FALSE}[side.scope]
             private = side.scope is Scope.ALTERNATE
-            demand = some(*(self._until(hold, self.at_event(match, True), later, True, private) for later in ways))
-        return Until(some(idle, Let(side.trigger_name, demand) if demand.names else demand), FALSE, True, False)
+            theory_literal = some(
+                *(self._until(hold, self.at_event(match, True), later, True, private) for later in ways)
+            )
+        return StrictUntil(
+            some(idle, Freeze(side.trigger_name, theory_literal) if theory_literal.names else theory_literal),
+            FALSE,
+            True,
+            False,
+        )
 
     def _read_at_start(self, formula: Formula, positive: bool) -> Form:
         match formula:
@@ -74,7 +81,9 @@ class Lowering:
 
     def _at_first_event(self, formula: Formula, positive: bool) -> Form:
         body = self.at_event(formula, positive)
-        return Until(FALSE, Let(FIRST, body) if body.names else body, True, _on_empty_trace(formula) != positive)
+        return StrictUntil(
+            FALSE, Freeze(FIRST, body) if body.names else body, True, _on_empty_trace(formula) != positive
+        )
 
     def _at_event(self, formula: Formula, positive: bool) -> Form:
         match formula:
@@ -84,7 +93,7 @@ class Lowering:
                 parts = Is(frozenset(activities), positive), self.condition(condition, positive)
                 return every(*parts) if positive else some(*parts)
             case Bind(atom, name, operator, body):
-                bound = Let(name, self.at_event(body, positive))
+                bound = Freeze(name, self.at_event(body, positive))
                 if (operator is Operator.AND) == positive:
                     return every(self.at_event(atom, True), bound)
                 return some(self.at_event(atom, False), bound)
@@ -105,7 +114,7 @@ class Lowering:
                 return rest  # As in `X F a`, the step only leaves out the present.
         return self._until(FALSE, self.at_event(operand, positive), later, not weak)
 
-    def _waiting(self, formula: Apply, positive: bool) -> Until:
+    def _waiting(self, formula: Apply, positive: bool) -> StrictUntil:
         """What F, G, U, R, W, O, H or S asks of the events other than the present one."""
         operator, later = formula.operator, formula.operator not in _PAST
         *others, last = (self.at_event(operand, positive) for operand in formula.operands)
@@ -120,12 +129,12 @@ class Lowering:
     def _count(self, count: int, operand: Formula, positive: bool) -> Form:
         if count == 0:
             return TRUE if positive else FALSE
-        return Count(self.at_event(operand, positive), count if positive else count - 1, positive)
+        return Counting(self.at_event(operand, positive), count if positive else count - 1, positive)
 
     def condition(self, condition: Condition, positive: bool) -> Form:
         match condition:
             case Comparison() | Membership():
-                return Passes(self.check(condition), positive)
+                return Passes(self.atom(condition), positive)
             case Within(anchor, window):
                 return Gap(anchor or FIRST, *window.microseconds, positive)
             case ProductComparison():
@@ -137,7 +146,7 @@ class Lowering:
                 return combine(*(self.condition(operand, positive) for operand in operands))
 
 
-def _connect(formula: Apply, positive: bool, read: _Reader) -> Form:
+def _connect(formula: Apply, positive: bool, read: _Lower) -> Form:
     both, either = (every, some) if positive else (some, every)
     first, last = formula.operands[0], formula.operands[-1]
     match formula.operator:

@@ -151,13 +151,13 @@ class Log:
 
     def to_frame(self) -> "pd.DataFrame":
         """One row per event, in pm4py's layout. Empty traces have no row; `read_log` gives the rest back as it is."""
-        from declsat.log.exports import to_frame
+        from declsat.log.formats.exports import to_frame
 
         return to_frame(self)
 
     def to_pm4py(self) -> Any:
         """A pm4py EventLog."""
-        from declsat.log.exports import to_pm4py
+        from declsat.log.formats.exports import to_pm4py
 
         return to_pm4py(self)
 

@@ -10,12 +10,12 @@ from typing import Any, TypeAlias, Unpack
 import numpy as np
 
 from declsat.errors import OptionError
-from declsat.log.assembly import Assembler
 from declsat.log.events import Trace
+from declsat.log.formats.assembly import Assembler
+from declsat.log.formats.read_options import ReadArguments, ReadOptions
+from declsat.log.formats.sources import read_file, read_object
 from declsat.log.log import Log
-from declsat.log.options import ReadArguments, ReadOptions
-from declsat.log.sources import read_file, read_object
-from declsat.text_files import stream_name
+from declsat.runtime.decoding import stream_name
 
 EVENTS_PER_BATCH = 500_000
 

@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from declsat.errors import OutputError
+from declsat.log.formats.tabular.writers import delimited_text, write_parquet, write_workbook
+from declsat.log.formats.xes.writer import xes_text
 from declsat.log.log import Log
-from declsat.log.tables.writers import delimited_text, write_parquet, write_workbook
-from declsat.log.xes.writer import xes_text
-from declsat.output import whole_file
+from declsat.runtime.files import whole_file
 
 _Text = Callable[[Log, str], Iterable[str]]
 _Writer = Callable[[Log, Path, str], None]

@@ -14,19 +14,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from declsat.log.columns import Mask, Rows
-from declsat.mining.rules import Rule, Tally
+from declsat.mining.search_space import CountedTemplate, Tally
 from declsat.model.templates import Direction, Kind, Scope, Template
-from declsat.relational.ranges import reduce_ranges
-from declsat.relational.scopes import scope_of
+from declsat.predicates.ranges import reduce_ranges
 from declsat.relational.tables import Tables
-from declsat.relational.templates import CHOICES, COUNT_TESTS, edge_rows
+from declsat.relational.templates import CHOICES, COUNT_TESTS, edge_rows, scope_of
 
-Words: TypeAlias = NDArray[np.unsignedinteger]
+BitWords: TypeAlias = NDArray[np.unsignedinteger]
 
 _BITS_PER_WORD = 64
 
 
-class Selection:
+class ActRows:
     """Some rows of Act, in groups of one activity and one trace. The groups are CountTemplate without its zeros."""
 
     def __init__(self, tables: Tables, chosen: Mask | slice = slice(None)) -> None:
@@ -55,7 +54,7 @@ class Selection:
         return self.log.offsets[self.group_traces] + self.group_sizes - 1
 
 
-def count_singles(subjects: Selection, rule: Rule) -> Tally:
+def count_singles(subjects: ActRows, rule: CountedTemplate) -> Tally:
     """The tally of a one-activity template, by activity."""
     log, kind = subjects.log, rule.template.kind
     if kind in COUNT_TESTS:
@@ -68,7 +67,9 @@ def count_singles(subjects: Selection, rule: Rule) -> Tally:
     return Tally(len(log), np.full_like(satisfied, len(log)), len(log) - satisfied)
 
 
-def count_pairs(triggers: Selection, targets: Selection, rules: Iterable[Rule]) -> Iterator[tuple[Rule, slice, Tally]]:
+def count_pairs(
+    triggers: ActRows, targets: ActRows, rules: Iterable[CountedTemplate]
+) -> Iterator[tuple[CountedTemplate, slice, Tally]]:
     """Tallies by activating activity and target, for a slice of the targets at a time. Ignore pairs of equals."""
     count = len(targets.act.activities)
     for first in range(0, count, _BITS_PER_WORD):
@@ -81,15 +82,15 @@ def count_pairs(triggers: Selection, targets: Selection, rules: Iterable[Rule]) 
 class _Sweep:
     """The triggers against the target activities that fit into one word."""
 
-    def __init__(self, triggers: Selection, targets: Selection, columns: slice) -> None:
+    def __init__(self, triggers: ActRows, targets: ActRows, columns: slice) -> None:
         self._triggers, self._targets, self._columns = triggers, targets, columns
         self._width, self._cases = columns.stop - columns.start, len(triggers.log)
-        self._bit_of_act: Words = np.zeros(len(targets.act.activities), dtype=np.min_scalar_type(2**self._width - 1))
+        self._bit_of_act: BitWords = np.zeros(len(targets.act.activities), dtype=np.min_scalar_type(2**self._width - 1))
         self._bit_of_act[columns] = [1 << bit for bit in range(self._width)]
-        self._bits: Words = np.zeros(targets.log.event_count, dtype=self._bit_of_act.dtype)
+        self._bits: BitWords = np.zeros(targets.log.event_count, dtype=self._bit_of_act.dtype)
         self._bits[targets.events] = self._bit_of_act.take(targets.acts)
-        self._matches: dict[tuple[Direction, Scope], Words] = {}
-        self._combined: dict[tuple[np.ufunc, Direction, Scope], Words] = {}
+        self._matches: dict[tuple[Direction, Scope], BitWords] = {}
+        self._combined: dict[tuple[np.ufunc, Direction, Scope], BitWords] = {}
 
     def tally(self, template: Template) -> Tally:
         with_trigger, with_target = self._triggers.cases_with[:, None], self._targets.cases_with[self._columns]
@@ -106,14 +107,14 @@ class _Sweep:
         return Tally(self._cases, activated, activated - self._count(fulfilled))
 
     @cached_property
-    def _in_trace(self) -> Words:
+    def _in_trace(self) -> BitWords:
         return self._spread(self._targets.group_traces, self._triggers.group_traces)
 
     @cached_property
     def _with_both(self) -> Rows:
         return self._count(self._in_trace)
 
-    def _preceded(self, scope: Scope) -> Words:
+    def _preceded(self, scope: Scope) -> BitWords:
         """Given that each activation has its target: the targets that each have their activation before them.
 
         None may come before the first activation. In a narrower scope, no activation may have two.
@@ -123,18 +124,18 @@ class _Sweep:
             words &= self._spread(self._targets.size_labels, self._triggers.size_labels)
         return words
 
-    def _spread(self, target_labels: Rows, trigger_labels: Rows) -> Words:
+    def _spread(self, target_labels: Rows, trigger_labels: Rows) -> BitWords:
         """For each group of triggers, the activities of the target groups with the same label."""
-        words: Words = np.zeros(max(len(self._bits), self._cases), dtype=self._bits.dtype)
+        words: BitWords = np.zeros(max(len(self._bits), self._cases), dtype=self._bits.dtype)
         np.add.at(words, target_labels, self._bit_of_act.take(self._targets.group_acts))
         return words.take(trigger_labels)
 
-    def _matched(self, way: Direction, scope: Scope) -> Words:
+    def _matched(self, way: Direction, scope: Scope) -> BitWords:
         if (way, scope) not in self._matches:
             self._matches[way, scope] = reduce_ranges(np.bitwise_or, self._bits, *self._triggers.scopes(way, scope))
         return self._matches[way, scope]
 
-    def _per_case(self, combine: np.ufunc, template: Template) -> Words:
+    def _per_case(self, combine: np.ufunc, template: Template) -> BitWords:
         """For each group of triggers, the activities that match any (or) or all (and) of them."""
         if template.direction is Direction.ANYWHERE:
             return self._in_trace
@@ -143,7 +144,7 @@ class _Sweep:
             self._combined[key] = combine.reduceat(self._matched(*key[1:]), self._triggers.firsts)
         return self._combined[key]
 
-    def _count(self, words: Words) -> Rows:
+    def _count(self, words: BitWords) -> Rows:
         """By activating activity and bit, how many groups have the bit set. It takes one histogram per byte."""
         activities, bins = len(self._bit_of_act), self._triggers.group_acts * 256
         counts = np.empty((activities, _BITS_PER_WORD), dtype=np.int64)

@@ -8,19 +8,19 @@ import numpy as np
 
 from declsat.errors import OptionError, suggestion
 from declsat.log.columns import Mask
-from declsat.log.comparisons import Comparisons
-from declsat.log.options import ReadArguments
+from declsat.log.formats.read_options import ReadArguments
 from declsat.log.reading import LogSource, read_log
-from declsat.mining.census import Selection, count_pairs, count_singles
+from declsat.mining.census import ActRows, count_pairs, count_singles
 from declsat.mining.pruning import Candidates, Pruner
-from declsat.mining.rules import Rule, Thresholds, chosen_rules
+from declsat.mining.search_space import CountedTemplate, Thresholds, chosen_rules
 from declsat.mining.splits import splits_of
 from declsat.model.conditions import ACTIVATION, ALWAYS, Condition
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.model import Model
 from declsat.model.templates import Kind
-from declsat.progress import Progress, reporter
+from declsat.predicates.comparisons import Comparisons
 from declsat.relational.tables import Tables
+from declsat.runtime.progress import Progress, reporter
 from declsat.values import ValueOrder
 
 
@@ -53,14 +53,14 @@ def discover(
     if unknown := sorted(map(str, wanted - set(names))):
         raise OptionError(f"the log has no activity {unknown[0]!r}.{suggestion(unknown[0], names)}")
     splits = [split for key in _listed(condition_keys) for split in splits_of(tables, key)]
-    miner = _Miner(Selection(tables), thresholds, np.array([name in wanted for name in names], dtype=np.bool_))
+    miner = _Miner(ActRows(tables), thresholds, np.array([name in wanted for name in names], dtype=np.bool_))
     pruner = Pruner(rules, len(names))
 
     found = miner.passing(rules, miner.everything)
     constraints = list(_constraints(pruner.plain(found) if prune else found, names, ALWAYS))
     relations = [rule for rule in rules if rule.template.kind is Kind.RELATION]
     for done, split in enumerate(splits, 1):
-        triggers = Selection(tables, tables.comparisons.holds(split, {ACTIVATION: tables.act.events}))
+        triggers = ActRows(tables, tables.comparisons.holds(split, {ACTIVATION: tables.act.events}))
         lifted = {rule: holds & ~found[rule] for rule, holds in miner.passing(relations, triggers).items()}
         constraints += _constraints(pruner.conditioned(lifted, split) if prune else lifted, names, split)
         report(done, len(splits))
@@ -69,11 +69,11 @@ def discover(
 
 @dataclass(frozen=True)
 class _Miner:
-    everything: Selection
+    everything: ActRows
     thresholds: Thresholds
     wanted: Mask
 
-    def passing(self, rules: Sequence[Rule], triggers: Selection) -> Candidates:
+    def passing(self, rules: Sequence[CountedTemplate], triggers: ActRows) -> Candidates:
         """The candidates that reach the thresholds when these events are the activations."""
         usable = self.wanted & (triggers.cases_with > 0)
         pairs = usable[:, None] & self.wanted & ~np.eye(len(usable), dtype=np.bool_)

@@ -9,11 +9,11 @@ from typing import TypeAlias
 import numpy as np
 
 from declsat.log.columns import Mask
-from declsat.mining.rules import Rule
+from declsat.mining.search_space import CountedTemplate
 from declsat.model.templates import TEMPLATES, Kind
 
 _Carry: TypeAlias = Callable[[Mask], Mask]
-Step: TypeAlias = tuple[Rule, Rule, _Carry]
+Implication: TypeAlias = tuple[CountedTemplate, CountedTemplate, _Carry]
 """A stronger rule, a weaker one, and which candidates of the weaker follow from some of the stronger."""
 
 # No template implies one before it, unless both say the same. Of those, the earlier one is kept.
@@ -52,14 +52,14 @@ _SWAPPED_LINES = (
         for name in ("Co-Existence", "Not Co-Existence", "Not Responded Existence", "Choice", "Exclusive Choice")
     ),
 )
-SYMMETRIC = {Rule(TEMPLATES[line[0]]) for line in _SWAPPED_LINES if line[0] == line[1]}
+SYMMETRIC = {CountedTemplate(TEMPLATES[line[0]]) for line in _SWAPPED_LINES if line[0] == line[1]}
 
 
-def _rule(name: str, number: int = 1) -> Rule:
-    return Rule(TEMPLATES[name], number)
+def _rule(name: str, number: int = 1) -> CountedTemplate:
+    return CountedTemplate(TEMPLATES[name], number)
 
 
-def _along(lines: Iterable[tuple[str, ...]], carry: _Carry) -> Iterator[Step]:
+def _along(lines: Iterable[tuple[str, ...]], carry: _Carry) -> Iterator[Implication]:
     return ((_rule(strong), _rule(weak), carry) for line in lines for strong, weak in pairwise(line))
 
 
@@ -76,14 +76,14 @@ def _other_targets(holds: Mask) -> Mask:
     return others
 
 
-def steps_under_any_condition() -> Iterator[Step]:
+def steps_under_any_condition() -> Iterator[Implication]:
     yield from _along(_LINES, np.asarray)
     yield from _along(
         [("Chain Response", "Not Chain Response"), ("Chain Precedence", "Not Chain Precedence")], _other_targets
     )
 
 
-def steps_without_conditions(numbers: set[int]) -> Iterator[Step]:
+def steps_without_conditions(numbers: set[int]) -> Iterator[Implication]:
     yield from _along(_SWAPPED_LINES, np.transpose)
     vacuous = ("Chain Response", "Chain Precedence", "Not Co-Existence")
     yield from _along([("Absence", name) for name in vacuous], _as_activation)
@@ -103,6 +103,6 @@ def steps_without_conditions(numbers: set[int]) -> Iterator[Step]:
             yield _rule("Absence", low), _rule("Absence", high), np.asarray
 
 
-def weakness(rule: Rule) -> tuple[int, int]:
+def weakness(rule: CountedTemplate) -> tuple[int, int]:
     place = _STRONGEST_FIRST.index(rule.template.name)
     return place, -rule.number if rule.template.kind is Kind.EXISTENCE else rule.number

@@ -9,23 +9,29 @@ from typing import TypeAlias
 import numpy as np
 
 from declsat.log.columns import Mask, Rows
-from declsat.mining.implications import SYMMETRIC, Step, steps_under_any_condition, steps_without_conditions, weakness
-from declsat.mining.rules import Rule
+from declsat.mining.implications import (
+    SYMMETRIC,
+    Implication,
+    steps_under_any_condition,
+    steps_without_conditions,
+    weakness,
+)
+from declsat.mining.search_space import CountedTemplate
 from declsat.mining.splits import covers
 from declsat.model.conditions import Comparison
 from declsat.model.templates import Kind
 
-Candidates: TypeAlias = Mapping[Rule, Mask]
+Candidates: TypeAlias = Mapping[CountedTemplate, Mask]
 
 
 class Pruner:
     """Takes the candidates without a condition first, and then those of each condition, wider ones first."""
 
-    def __init__(self, rules: Iterable[Rule], activities: int) -> None:
+    def __init__(self, rules: Iterable[CountedTemplate], activities: int) -> None:
         self._activities, self._steps = activities, list(steps_under_any_condition())
         counts = {1, *(rule.number for rule in rules)}
         self._plain = _Consequences([*self._steps, *steps_without_conditions(counts)], activities)
-        self._kept: list[tuple[Comparison, Rule, Rows]] = []
+        self._kept: list[tuple[Comparison, CountedTemplate, Rows]] = []
 
     def plain(self, found: Candidates) -> Candidates:
         # A symmetric template says the same with its activities in either order.
@@ -49,14 +55,14 @@ class Pruner:
 class _Consequences:
     """All that follows from the constraints added so far, which have the same activation condition."""
 
-    def __init__(self, steps: Sequence[Step], activities: int) -> None:
+    def __init__(self, steps: Sequence[Implication], activities: int) -> None:
         self._activities = activities
-        self._steps_from: defaultdict[Rule, list[Step]] = defaultdict(list)
+        self._steps_from: defaultdict[CountedTemplate, list[Implication]] = defaultdict(list)
         for step in steps:
             self._steps_from[step[0]].append(step)
-        self._known: dict[Rule, Mask] = {}
+        self._known: dict[CountedTemplate, Mask] = {}
 
-    def add(self, rule: Rule, holds: Mask) -> None:
+    def add(self, rule: CountedTemplate, holds: Mask) -> None:
         known = self._of(rule)
         if (holds & ~known).any():
             known |= holds
@@ -77,7 +83,7 @@ class _Consequences:
             if rule.template.kind is Kind.RELATION and not rule.template.two_sided:
                 self.add(rule, holds)
 
-    def _of(self, rule: Rule) -> Mask:
+    def _of(self, rule: CountedTemplate) -> Mask:
         if rule not in self._known:
             self._known[rule] = np.zeros((self._activities,) * rule.template.arity, dtype=np.bool_)
         return self._known[rule]

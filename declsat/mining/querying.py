@@ -10,25 +10,24 @@ from typing import TYPE_CHECKING, TypeAlias, Unpack
 
 import numpy as np
 
-from declsat.checking.vocabulary import warn_of_unknown_names
 from declsat.errors import LimitError, ModelError
+from declsat.inputs.vocabulary import warn_of_unknown_names
 from declsat.limits import MAX_QUERY_CANDIDATES
 from declsat.log.columns import Rows
-from declsat.log.options import ReadArguments
+from declsat.log.formats.read_options import ReadArguments
 from declsat.log.reading import LogSource, read_log
-from declsat.mining.census import Selection, count_pairs, count_singles
+from declsat.mining.census import ActRows, count_pairs, count_singles
 from declsat.mining.patterns import Pattern
-from declsat.mining.rules import Rule, Tally, Thresholds
+from declsat.mining.search_space import CountedTemplate, Tally, Thresholds
 from declsat.model.conditions import ALWAYS, SELF
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.formulas import Atom
 from declsat.model.hierarchies import Pairs
 from declsat.model.model import Model
 from declsat.model.reading import parse_model
-from declsat.progress import Progress, reporter
 from declsat.relational.evaluator import Evaluation
-from declsat.relational.plan import Plan
-from declsat.relational.predicates import passes
+from declsat.relational.selections import Selections, passes
+from declsat.runtime.progress import Progress, reporter
 from declsat.values import Missing
 
 if TYPE_CHECKING:
@@ -63,14 +62,14 @@ def query(
     thresholds, report = Thresholds(support, confidence), reporter(progress)
     model = parse_model(pattern, hierarchies=hierarchies)
     asked, order = _pattern_of(model), model.value_order(missing)
-    plan = Plan(read_log(log, **reading), order)
-    names = plan.tables.act.activities
+    selections = Selections(read_log(log, **reading), order)
+    names = selections.tables.act.activities
     if names:
         sample = asked.filled([names[0]] * len(asked.placeholders))
-        warn_of_unknown_names(plan.log, replace(model, constraints=(sample,)))
+        warn_of_unknown_names(selections.log, replace(model, constraints=(sample,)))
     allowed = [act for act, name in enumerate(names) if asked.allows(name)]
     rows, done = [], 0
-    for candidates, tally in _in_shared_passes(plan, asked) or _one_by_one(plan, asked, allowed):
+    for candidates, tally in _in_shared_passes(selections, asked) or _one_by_one(selections, asked, allowed):
         kept = thresholds.reached(tally)
         for acts, *rates in zip(candidates[kept].tolist(), tally.support[kept], tally.confidence[kept], strict=True):
             activities = [names[act] for act in acts]
@@ -94,7 +93,7 @@ def _pattern_of(model: Model) -> Pattern:
     return pattern
 
 
-def _in_shared_passes(plan: Plan, pattern: Pattern) -> list[_Lot] | None:
+def _in_shared_passes(selections: Selections, pattern: Pattern) -> list[_Lot] | None:
     """As discovery counts, if each argument is a placeholder of its own and no condition links two events."""
     constraint = pattern.constraint
     if not isinstance(constraint, TemplateConstraint) or any(side.link != ALWAYS for side in constraint.obligations):
@@ -102,11 +101,12 @@ def _in_shared_passes(plan: Plan, pattern: Pattern) -> list[_Lot] | None:
     atoms = constraint.subjects or (constraint.obligations[0].trigger, constraint.obligations[0].target)
     if sorted(atom.activities for atom in atoms) != sorted((name,) for name in pattern.placeholders):
         return None
-    rule, selections = Rule(constraint.template, constraint.count), [_selection(plan, atom) for atom in atoms]
+    rule = CountedTemplate(constraint.template, constraint.count)
+    rows = [_selection(selections, atom) for atom in atoms]
     if len(atoms) == 1:
-        return [(np.arange(len(plan.log.activities))[:, None], count_singles(selections[0], rule))]
+        return [(np.arange(len(selections.log.activities))[:, None], count_singles(rows[0], rule))]
     lots = []
-    for _, columns, tally in count_pairs(selections[0], selections[1], [rule]):
+    for _, columns, tally in count_pairs(rows[0], rows[1], [rule]):
         pairs = np.indices(tally.violated.shape).reshape(2, -1).T + np.array([0, columns.start])
         differ = pairs[:, 0] != pairs[:, 1]
         in_pattern_order = pairs if atoms[0].activities == constraint.first else pairs[:, ::-1]
@@ -115,18 +115,20 @@ def _in_shared_passes(plan: Plan, pattern: Pattern) -> list[_Lot] | None:
     return lots
 
 
-def _selection(plan: Plan, atom: Atom) -> Selection:
-    return Selection(plan.tables, passes(plan.comparisons, atom.condition, {SELF: plan.tables.act.events}))
+def _selection(selections: Selections, atom: Atom) -> ActRows:
+    return ActRows(
+        selections.tables, passes(selections.comparisons, atom.condition, {SELF: selections.tables.act.events})
+    )
 
 
-def _one_by_one(plan: Plan, pattern: Pattern, allowed: list[int]) -> Iterator[_Lot]:
-    names, cases = plan.tables.act.activities, len(plan.log)
+def _one_by_one(selections: Selections, pattern: Pattern, allowed: list[int]) -> Iterator[_Lot]:
+    names, cases = selections.tables.act.activities, len(selections.log)
     if (total := math.perm(len(allowed), len(pattern.placeholders))) > MAX_QUERY_CANDIDATES:
         raise LimitError(
             f"this query has {total:,} candidates, and the limit is {MAX_QUERY_CANDIDATES:,}. Use fewer placeholders."
         )
     candidates = permutations(allowed, len(pattern.placeholders))
     while lot := list(islice(candidates, _CANDIDATES_AT_ONCE)):
-        evaluation = Evaluation(plan, Model(tuple(pattern.filled([names[act] for act in acts]) for acts in lot)))
+        evaluation = Evaluation(selections, Model(tuple(pattern.filled([names[act] for act in acts]) for acts in lot)))
         activated, satisfied = evaluation.activated.sum(axis=0), evaluation.holds.sum(axis=0)
         yield np.array(lot, dtype=np.int64), Tally(cases, activated, cases - satisfied)

@@ -6,8 +6,8 @@ from datetime import datetime
 import numpy as np
 
 from declsat.errors import warn
-from declsat.log.sorted_values import meaning_of
 from declsat.model.conditions import ACTIVATION, Attribute, Comparison, Constant
+from declsat.predicates.sorted_values import meaning_of
 from declsat.relational.tables import Tables
 from declsat.values import Comparator, Value, ValueOrder, kind_of
 

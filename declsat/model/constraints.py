@@ -18,7 +18,7 @@ from declsat.model.conditions import (
     rename_events,
 )
 from declsat.model.formulas import Atom, Formula
-from declsat.model.printing import branches_text, condition_text, formula_text, window_text
+from declsat.model.syntax.printing import branches_text, condition_text, formula_text, window_text
 from declsat.model.templates import Direction, Kind, Scope, Template
 
 
@@ -44,7 +44,7 @@ class _Described:
 
     def sentence(self) -> str:
         """The constraint in plain English, without a full stop."""
-        from declsat.model.sentences import sentence
+        from declsat.model.english.sentences import sentence
 
         return sentence(cast("Constraint", self))
 

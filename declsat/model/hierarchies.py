@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from declsat.errors import OptionError
-from declsat.model.spans import Span, composed, excerpt
+from declsat.model.syntax.spans import Span, composed, excerpt
 
 Pairs: TypeAlias = Iterable[tuple[str, str]] | Mapping[str, str | Iterable[str]]
 """(child, parent) pairs, or each child's parent or parents."""

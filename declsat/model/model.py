@@ -12,9 +12,9 @@ from declsat.model.conditions import Test, attributes_in, tests_in
 from declsat.model.constraints import Constraint
 from declsat.model.formulas import Atom, atoms_in
 from declsat.model.hierarchies import Pairs, check_acyclic, pairs_of
-from declsat.model.spans import Span
+from declsat.model.syntax.spans import Span
 from declsat.model.translation import translate
-from declsat.output import write_text
+from declsat.runtime.files import write_text
 from declsat.values import Missing, Value, ValueOrder
 
 

@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 
 from declsat.errors import ModelError, OptionError, check_choice
 from declsat.model.constraints import TemplateConstraint
-from declsat.model.files import path_text, stream_text
 from declsat.model.formats.alloy import read_alloy
 from declsat.model.formats.decl import read_decl
 from declsat.model.formats.decl_style import read_either_style
@@ -19,13 +18,14 @@ from declsat.model.formats.pm4py_dict import from_pm4py
 from declsat.model.formats.prom import read_prom
 from declsat.model.hierarchies import Pairs
 from declsat.model.model import Model
-from declsat.model.spans import Span, composed, excerpt
-from declsat.text_files import stream_name
+from declsat.model.source_text import path_text, stream_text
+from declsat.model.syntax.spans import Span, composed, excerpt
+from declsat.runtime.decoding import stream_name
 
 ModelSource: TypeAlias = Model | str | os.PathLike[str] | io.IOBase | Mapping[str, Any]
-_Reader: TypeAlias = Callable[[str, str | None], Model]
+_FormatReader: TypeAlias = Callable[[str, str | None], Model]
 
-DIALECTS: Mapping[str, _Reader] = {
+DIALECTS: Mapping[str, _FormatReader] = {
     "rum": read_decl,
     "declare4py": read_decl,
     "alloy": read_alloy,
@@ -78,13 +78,13 @@ def parse_model(text: str, *, dialect: str | None = None, hierarchies: Mapping[s
     return _with_hierarchies(model, hierarchies)
 
 
-def _chosen_reader(dialect: str | None) -> _Reader | None:
+def _chosen_reader(dialect: str | None) -> _FormatReader | None:
     name = "auto" if dialect is None else str(dialect).lower()
     check_choice("dialect", name, ("auto", *DIALECTS))
     return DIALECTS.get(name)
 
 
-def _recognised_reader(text: str, file: str) -> _Reader:
+def _recognised_reader(text: str, file: str) -> _FormatReader:
     if reader := _BY_FIRST_CHARACTER.get(text.lstrip()[:1]):
         return reader
     if looks_like_knobab(text):

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from declsat.errors import LimitError, suggestion
 from declsat.limits import MAX_COUNT
-from declsat.model.spans import Span, excerpt
+from declsat.model.syntax.spans import Span, excerpt
 
 
 class Kind(Enum):

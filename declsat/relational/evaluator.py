@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,27 +13,25 @@ from declsat.log.columns import Mask
 from declsat.log.log import Log
 from declsat.model.constraints import Constraint, FormulaConstraint, Obligation
 from declsat.model.model import Model
-from declsat.relational.formulas import Formulas
-from declsat.relational.plan import Plan
+from declsat.relational.ltlf.evaluator import Formulas
+from declsat.relational.selections import Selections
 from declsat.relational.templates import subjects_hold, unfulfilled
-from declsat.values import Missing
+from declsat.values import Missing, Vacuous
 
 if TYPE_CHECKING:
     from declsat.relational.violations import Violations
 
-Vacuous: TypeAlias = Literal["satisfied", "violated"]
-
 
 def evaluate(log: Log, model: Model, *, missing: Missing = "false", vacuous: Vacuous = "satisfied") -> Evaluation:
     check_choice("vacuous", vacuous, ("satisfied", "violated"))
-    return Evaluation(Plan(log, model.value_order(missing)), model, vacuous)
+    return Evaluation(Selections(log, model.value_order(missing)), model, vacuous)
 
 
 class Evaluation:
     """The verdicts of a model on a log. Arrays are traces by constraints; all but the verdicts is found on demand."""
 
-    def __init__(self, plan: Plan, model: Model, vacuous: Vacuous = "satisfied") -> None:
-        self.plan, self.log, self.model = plan, plan.log, model
+    def __init__(self, selections: Selections, model: Model, vacuous: Vacuous = "satisfied") -> None:
+        self.selections, self.log, self.model = selections, selections.log, model
         self._unfulfilled: dict[Obligation, Mask] = {}
         shape = (len(self.log), len(model))
         self.holds: Mask = np.ones(shape, dtype=np.bool_, order="F")
@@ -45,13 +43,13 @@ class Evaluation:
 
     @cached_property
     def formulas(self) -> Formulas:
-        return Formulas(self.plan)
+        return Formulas(self.selections)
 
     def unfulfilled(self, obligation: Obligation) -> Mask:
         """Whether each of the obligation's triggers breaks it."""
         found = self._unfulfilled.get(obligation)
         if found is None:
-            found = self._unfulfilled[obligation] = unfulfilled(self.plan, obligation)
+            found = self._unfulfilled[obligation] = unfulfilled(self.selections, obligation)
         return found
 
     @cached_property
@@ -61,7 +59,7 @@ class Evaluation:
         for constraint, column in zip(self.model, counts.T, strict=True):
             if not isinstance(constraint, FormulaConstraint) and len(constraint.subjects) < 2:
                 atoms = constraint.subjects or [obligation.trigger for obligation in constraint.obligations]
-                column[:] = sum(self.plan.select(atom).counts for atom in atoms)
+                column[:] = sum(self.selections.select(atom).counts for atom in atoms)
         return counts
 
     @cached_property
@@ -74,7 +72,7 @@ class Evaluation:
                 continue
             for side in constraint.obligations:
                 column -= np.bincount(
-                    self.plan.select(side.trigger).traces[self.unfulfilled(side)], minlength=len(column)
+                    self.selections.select(side.trigger).traces[self.unfulfilled(side)], minlength=len(column)
                 )
         return counts
 
@@ -88,11 +86,11 @@ class Evaluation:
         if isinstance(constraint, FormulaConstraint):
             holds[:] = self.formulas.holds(constraint.formula)
         elif constraint.subjects:
-            holds[:] = subjects_hold(self.plan, constraint)
+            holds[:] = subjects_hold(self.selections, constraint)
         else:
             activated[:] = False
             for obligation in constraint.obligations:
-                triggers = self.plan.select(obligation.trigger)
+                triggers = self.selections.select(obligation.trigger)
                 if len(triggers.events):
                     activated |= triggers.present
                     holds[triggers.traces.compress(self.unfulfilled(obligation))] = False

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from declsat.errors import OptionError, suggestion
 from declsat.log.columns import Mask, Rows
-from declsat.log.comparisons import Comparisons
 from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY
 from declsat.log.log import Log
-from declsat.log.sorted_values import Span
+from declsat.predicates.comparisons import Comparisons
+from declsat.predicates.sorted_values import RankRange
 from declsat.values import ValueOrder
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ class AttributeBlock:
     ranks: NDArray[np.unsignedinteger]
     offsets: Rows
 
-    def select(self, spans: Iterable[Span]) -> Mask:
+    def select(self, spans: Iterable[RankRange]) -> Mask:
         """Which of the activity's Act rows hold a value from the spans."""
         selected = np.zeros(len(self.offsets), dtype=np.bool_)
         for span in spans:

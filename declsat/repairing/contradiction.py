@@ -3,24 +3,24 @@
 from dataclasses import replace
 
 from declsat.edits.cases import INFEASIBLE
+from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.costs import Costs
-from declsat.edits.rules import Rules
-from declsat.edits.setting import KeyUse, Setting
+from declsat.edits.problem import KeyUse, RepairProblem
+from declsat.engines.portfolio import Method
+from declsat.engines.satisfiability import Satisfier
 from declsat.errors import warn
 from declsat.model.model import Model
-from declsat.repairing.repairer import Method
-from declsat.repairing.satisfying import Satisfier
-from declsat.repairing.surveying import Survey
+from declsat.repairing.surveying import LogSurvey
 
 _MOST_SECONDS = 10.0
 
 
-def warn_of_contradiction(survey: Survey, setting: Setting, method: Method) -> bool:
+def warn_of_contradiction(survey: LogSurvey, problem: RepairProblem, method: Method) -> bool:
     """Warn if no trace can be built that satisfies the model. True if that proves every case beyond repair."""
-    model, spaces = setting.model, Rules(setting).spaces
+    model, domains = problem.model, CompiledModel(problem).domains
     method = replace(method, timeout=min(method.timeout or _MOST_SECONDS, _MOST_SECONDS))
-    uses = {key: KeyUse(kinds=space.kinds) for key, space in spaces.items()}
-    from_nothing = replace(setting, costs=Costs.of([1] * len(model)), uses=uses, open_case=True)
+    uses = {key: KeyUse(kinds=domain.kinds) for key, domain in domains.items()}
+    from_nothing = replace(problem, costs=Costs.of([1] * len(model)), uses=uses, open_case=True)
     satisfier = Satisfier(from_nothing, method)
     if satisfier.ask(range(len(model))) is not INFEASIBLE:
         return False

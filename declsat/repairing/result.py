@@ -11,25 +11,33 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from declsat.checking.documents import plain
 from declsat.edits.costs import Costs
+from declsat.engines.portfolio import Engine
+from declsat.engines.scripts import moves_of
 from declsat.log.columns import Mask
 from declsat.log.log import NO_TIME, Log
+from declsat.log.moves import Move, MoveKind, RepairStatus, TraceRepair
 from declsat.model.model import Model
 from declsat.relational.evaluator import Evaluation
-from declsat.repairing.documents import move_record
-from declsat.repairing.moves import Move, MoveKind, RepairStatus, TraceRepair
-from declsat.repairing.repairer import Engine
-from declsat.repairing.scripts import moves_of
 from declsat.repairing.verifying import Replayed
 from declsat.repairing.work import Verdict
+from declsat.report.findings import Findings
+from declsat.report.json_types import move_record, plain
 from declsat.report.viewable import Viewable
+from declsat.report.wording import number, score
 from declsat.values import from_microseconds
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _COUNTED = {MoveKind.INSERT: "inserted", MoveKind.DELETE: "deleted", MoveKind.MODIFY: "modified"}
+
+
+_SHORTFALLS = {
+    RepairStatus.FEASIBLE: "Cases not proven optimal",
+    RepairStatus.INFEASIBLE: "Cases that cannot be repaired",
+    RepairStatus.UNKNOWN: "Cases with no repair found",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,6 +154,27 @@ class RepairResult(Viewable):
             None if repair.cost is None else {"alignment": repair.alignment, "cost": repair.cost, "fitness": fitness}
             for repair, fitness in zip(self.repairs, self.fitnesses, strict=True)
         ]
+
+    def _findings(self) -> Findings:
+        statuses = Counter(repair.status for repair in self.repairs)
+        shortfalls = {label: number(statuses[status]) for status, label in _SHORTFALLS.items() if statuses[status]}
+        return Findings(
+            title="Repair report",
+            measure="fitness",
+            meaning="Fitness is the share of a case's steps that need no repair.",
+            figures={"Mean fitness": score(self.fitness), "Total repair cost": number(self.cost)} | shortfalls,
+            model=self.model,
+            source=self.original.source,
+            cases=self.original.cases,
+            holds=self.evaluation.holds,
+            activated=self.evaluation.activated,
+            scores=self.fitnesses,
+            costs=[repair.cost for repair in self.repairs],
+            cost_name="Repair cost",
+            repairs=self.repairs,
+            edits=[(activity, counts) for activity, *counts in self.activities.itertuples(index=False)],
+            evaluation=lambda: self.evaluation,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The summary, the constraints, the traces and the edited activities, in plain JSON types."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from declsat.engines.scripts import Script
 from declsat.log.columns import ABSENT, Column, Rows
 from declsat.log.log import NO_TIME, Log
-from declsat.repairing.scripts import Script
 from declsat.values import Value
 
 _SECOND = 10**6

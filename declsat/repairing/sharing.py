@@ -5,17 +5,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.edits.checks import Check
-from declsat.edits.spaces import Space
 from declsat.log.columns import ABSENT, Column
 from declsat.log.events import TIME_KEY
 from declsat.log.log import NO_TIME
-from declsat.repairing.surveying import Survey, has_one_spelling, pattern
+from declsat.repairing.surveying import LogSurvey, has_one_spelling, pattern
+from declsat.theory.atoms import TheoryAtom
+from declsat.theory.domains import ValueDomain
 
 _Marks = NDArray[np.int64]
 
 
-def equivalent_traces(survey: Survey, traces: Sequence[int]) -> list[list[int]]:
+def equivalent_traces(survey: LogSurvey, traces: Sequence[int]) -> list[list[int]]:
     """The traces in groups, each in log order."""
     log = survey.log
     of_events = np.column_stack([log.activity_codes, *_event_marks(survey)])
@@ -28,9 +28,9 @@ def equivalent_traces(survey: Survey, traces: Sequence[int]) -> list[list[int]]:
     return list(groups.values())
 
 
-def _event_marks(survey: Survey) -> Iterator[_Marks]:
+def _event_marks(survey: LogSurvey) -> Iterator[_Marks]:
     log = survey.log
-    if TIME_KEY in survey.checks:
+    if TIME_KEY in survey.atoms:
         yield log.times
     elif survey.reads_times:
         timed = log.times != NO_TIME
@@ -42,34 +42,34 @@ def _event_marks(survey: Survey) -> Iterator[_Marks]:
         yield _value_marks(survey, key, column)
 
 
-def _case_marks(survey: Survey) -> Iterator[_Marks]:
+def _case_marks(survey: LogSurvey) -> Iterator[_Marks]:
     for key, column in survey.of_case.items():
-        checks = list(survey.checks[key])
-        linked = any(len(check.reads) > 1 for check in checks)
-        classes = _classes(checks, column, None) if not linked else np.arange(len(column.values) + 1)
+        atoms = list(survey.atoms[key])
+        linked = any(len(atom.reads) > 1 for atom in atoms)
+        classes = _classes(atoms, column, None) if not linked else np.arange(len(column.values) + 1)
         yield classes[column.codes] * 2 + (column.codes == ABSENT)
 
 
-def _value_marks(survey: Survey, key: str, column: Column) -> _Marks:
-    log, checks = survey.log, survey.checks[key]
-    links = [check for check in checks if len(check.reads) > 1]
+def _value_marks(survey: LogSurvey, key: str, column: Column) -> _Marks:
+    log, atoms = survey.log, survey.atoms[key]
+    links = [atom for atom in atoms if len(atom.reads) > 1]
     marks = np.zeros(log.event_count, dtype=np.int64)
     if not links:
         for code, name in enumerate(log.activities):
-            if here := [check for check, readers in checks.items() if name in readers]:
+            if here := [atom for atom, readers in atoms.items() if name in readers]:
                 rows = log.activity_codes == code
                 marks[rows] = _classes(here, column, None)[column.codes[rows]]
         return marks * 2 + (column.codes == ABSENT) if key in survey.of_case else marks
-    readers = set().union(*checks.values())
+    readers = set().union(*atoms.values())
     rows = np.flatnonzero(np.array([name in readers for name in log.activities], dtype=np.bool_)[log.activity_codes])
     codes = column.codes[rows].astype(np.int64)
     if key in survey.of_case or not _only_equality_matters(key, links, column):
         marks[rows] = codes
         return marks
     # A value is known by what it passes and by where the trace first has it.
-    domain = survey.model.domains.get(key)
-    space = None if domain is None else Space(survey.order, domain, frozenset())
-    classes = _classes([check for check in checks if check not in links], column, space)
+    declared = survey.model.domains.get(key)
+    domain = None if declared is None else ValueDomain(survey.order, declared, frozenset())
+    classes = _classes([atom for atom in atoms if atom not in links], column, domain)
     _, first, same = np.unique(
         log.trace_of[rows] * (len(column.values) + 1) + codes + 1, return_index=True, return_inverse=True
     )
@@ -78,14 +78,14 @@ def _value_marks(survey: Survey, key: str, column: Column) -> _Marks:
     return marks
 
 
-def _only_equality_matters(key: str, links: Sequence[Check], column: Column) -> bool:
-    if any(check.orders or any(read.key != key for read in check.reads) for check in links):
+def _only_equality_matters(key: str, links: Sequence[TheoryAtom], column: Column) -> bool:
+    if any(atom.orders or any(read.key != key for read in atom.reads) for atom in links):
         return False
     return has_one_spelling(column.values)
 
 
-def _classes(checks: Sequence[Check], column: Column, space: Space | None) -> _Marks:
+def _classes(atoms: Sequence[TheoryAtom], column: Column, domain: ValueDomain | None) -> _Marks:
     """By code, a number for each way to pass the checks and to lie in the space. The last entry serves ABSENT."""
     numbers: dict[object, int] = {}
-    ways = ((pattern(checks, value), space and space.admits(value)) for value in (*column.values, None))
+    ways = ((pattern(atoms, value), domain and domain.admits(value)) for value in (*column.values, None))
     return np.array([numbers.setdefault(way, len(numbers)) for way in ways], dtype=np.int64)

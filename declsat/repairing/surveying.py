@@ -6,43 +6,42 @@ import numpy as np
 from numpy.typing import NDArray
 
 from declsat.edits.cases import Case
-from declsat.edits.checks import Check
 from declsat.edits.costs import Costs
-from declsat.edits.reading import reads_of, reads_times
-from declsat.edits.setting import KeyUse, Setting
-from declsat.edits.spaces import meant, meant_kind
+from declsat.edits.footprint import reads_of, reads_times
+from declsat.edits.problem import KeyUse, RepairProblem
 from declsat.log.columns import ABSENT, Column
 from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY
 from declsat.log.log import NO_TIME, Log
 from declsat.model.model import Model
-from declsat.relational.evaluator import Vacuous
-from declsat.values import Value, ValueOrder
+from declsat.theory.atoms import TheoryAtom
+from declsat.theory.domains import meant, meant_kind
+from declsat.values import Vacuous, Value, ValueOrder
 
 _COMMONEST = 8
 
 
-class Survey:
+class LogSurvey:
     def __init__(self, log: Log, model: Model, order: ValueOrder) -> None:
         self.log, self.model, self.order = log, model, order
         self.reads_times = reads_times(model)
-        self.checks: dict[str, dict[Check, set[str]]] = {key: {} for key in model.condition_keys}
+        self.atoms: dict[str, dict[TheoryAtom, set[str]]] = {key: {} for key in model.condition_keys}
         """By key, with the activities that each check reads the key on."""
-        self.reads_data = self.reads_times or bool(self.checks)
+        self.reads_data = self.reads_times or bool(self.atoms)
         reads = reads_of(model)
-        compiled = {test: Check(test, order) for _, _, test in reads}
+        compiled = {test: TheoryAtom(test, order) for _, _, test in reads}
         for activity, key, test in reads:
-            self.checks[key].setdefault(compiled[test], set()).add(activity)
-        plain = [key for key in self.checks if key not in (NAME_KEY, TIME_KEY)]
+            self.atoms[key].setdefault(compiled[test], set()).add(activity)
+        plain = [key for key in self.atoms if key not in (NAME_KEY, TIME_KEY)]
         self.own = {
             key: log.event_columns[key] for key in plain if key in log.event_columns and not key.startswith(CASE_PREFIX)
         }
         self.of_case = {key: column for key in plain if (column := self._case_column(key)) is not None}
 
-    def setting(self, costs: Costs, vacuous: Vacuous = "satisfied") -> Setting:
+    def problem(self, costs: Costs, vacuous: Vacuous = "satisfied") -> RepairProblem:
         bound = (key for keys in self.model.bindings.values() for key in keys)
-        uses = {key: self._use(key) for key in dict.fromkeys((*self.checks, *bound)) if key not in (NAME_KEY, TIME_KEY)}
+        uses = {key: self._use(key) for key in dict.fromkeys((*self.atoms, *bound)) if key not in (NAME_KEY, TIME_KEY)}
         activities = tuple(dict.fromkeys((*self.model.activities, *self.log.activities)))
-        return Setting(self.model, costs, activities, uses, self.order.missing, vacuous)
+        return RepairProblem(self.model, costs, activities, uses, self.order.missing, vacuous)
 
     def case(self, trace: int) -> Case:
         log = self.log
@@ -63,14 +62,14 @@ class Survey:
             backwards = (log.times[1:] < log.times[:-1]) & (log.trace_of[1:] == log.trace_of[:-1])
             if backwards.any() or (log.times == NO_TIME).any():
                 return False
-        links = [Check(test, self.order) for test in dict.fromkeys(read.test for read in reads_of(model))]
-        links = [check for check in links if len(check.reads) > 1]
-        keys = {read.key for check in links for read in check.reads}
+        links = [TheoryAtom(test, self.order) for test in dict.fromkeys(read.test for read in reads_of(model))]
+        links = [atom for atom in links if len(atom.reads) > 1]
+        keys = {read.key for atom in links for read in atom.reads}
         columns = (found[key] for found in (self.own, self.of_case) for key in keys if key in found)
         values = Column.of(value for column in columns for value in column.values).values
         # Two texts that spell numbers compare as text, which new values do not imitate.
         as_meant = all(meant(value) == value for value in values)
-        return as_meant or (has_one_spelling(values) and not any(check.orders for check in links))
+        return as_meant or (has_one_spelling(values) and not any(atom.orders for atom in links))
 
     def _case_column(self, key: str) -> Column | None:
         if key == CASE_PREFIX + NAME_KEY:
@@ -90,15 +89,15 @@ class Survey:
                     seen[name] = values
                 if np.count_nonzero(codes == ABSENT) * 2 > len(codes):
                     rare_on.add(name)
-        checks = [check for check in self.checks.get(key, ()) if len(check.reads) == 1]
-        samples = {pattern(checks, value): value for value in (*own_values, *case_values)}
+        atoms = [atom for atom in self.atoms.get(key, ()) if len(atom.reads) == 1]
+        samples = {pattern(atoms, value): value for value in (*own_values, *case_values)}
         kinds = frozenset(map(meant_kind, (*own_values, *case_values)))
         return KeyUse(bool(own_values), bool(case_values), kinds, seen, frozenset(rare_on), list(samples.values()))
 
 
-def pattern(checks: Iterable[Check], value: Value | None) -> tuple[bool, ...]:
+def pattern(atoms: Iterable[TheoryAtom], value: Value | None) -> tuple[bool, ...]:
     """Which of the checks the value passes. Each reads one attribute."""
-    return tuple(check.passes((value,)) for check in checks)
+    return tuple(atom.passes((value,)) for atom in atoms)
 
 
 def has_one_spelling(values: Sequence[Value]) -> bool:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.edits.setting import Setting
+from declsat.edits.problem import RepairProblem
+from declsat.engines.scripts import NO_EDITS, Script
 from declsat.errors import CrossCheckError
 from declsat.log.columns import Mask
 from declsat.log.log import Log
 from declsat.relational.evaluator import evaluate
 from declsat.repairing.rewriting import rewrite
-from declsat.repairing.scripts import NO_EDITS, Script
 from declsat.repairing.work import Verdict
 
 
@@ -22,12 +22,12 @@ class Replayed(NamedTuple):
     holds: Mask
 
 
-def replay_and_verify(log: Log, setting: Setting, verdicts: Sequence[Verdict]) -> Replayed:
+def replay_and_verify(log: Log, problem: RepairProblem, verdicts: Sequence[Verdict]) -> Replayed:
     """A trace without a repair stays as it is."""
     repaired, new_times = rewrite(log, [verdict.script or NO_EDITS for verdict in verdicts])
-    holds = evaluate(repaired, setting.model, missing=setting.missing, vacuous=setting.vacuous).holds
+    holds = evaluate(repaired, problem.model, missing=problem.missing, vacuous=problem.vacuous).holds
     names, codes, starts = log.activities, log.activity_codes.tolist(), log.offsets.tolist()
-    costs, deviating = setting.costs, set(np.flatnonzero(~holds.all(axis=1)).tolist())
+    costs, deviating = problem.costs, set(np.flatnonzero(~holds.all(axis=1)).tolist())
 
     def prices(trace: int, script: Script) -> list[int | None]:
         start = starts[trace]
@@ -43,7 +43,7 @@ def replay_and_verify(log: Log, setting: Setting, verdicts: Sequence[Verdict]) -
         paid = prices(trace, verdict.script)
         for rule in np.flatnonzero(~holds[trace]).tolist() if trace in deviating else ():
             if costs.violations[rule] is None:
-                raise CrossCheckError(f"case {log.cases[trace]!r}: its repair still violates {setting.model[rule]}")
+                raise CrossCheckError(f"case {log.cases[trace]!r}: its repair still violates {problem.model[rule]}")
             paid.append(costs.violations[rule])
         if None in paid or sum(filter(None, paid)) != verdict.cost:
             raise CrossCheckError(f"case {log.cases[trace]!r}: its repair does not cost what the engine claims")

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from declsat.edits.cases import Case, Outcome
-from declsat.edits.rules import Rules
-from declsat.edits.setting import Setting
+from declsat.edits.compiled_model import CompiledModel
+from declsat.edits.problem import RepairProblem
+from declsat.engines.portfolio import Engine, Method, Repairer
+from declsat.engines.scripts import Script, script_of
 from declsat.errors import CrossCheckError
-from declsat.repairing.moves import RepairStatus
-from declsat.repairing.repairer import Engine, Method, Repairer
-from declsat.repairing.scripts import Script, script_of
+from declsat.log.moves import RepairStatus
 
 
-class Group(NamedTuple):
+class CaseGroup(NamedTuple):
     """Equivalent cases. Where the model reads no data, one stands for all."""
 
     name: str
@@ -41,36 +41,36 @@ class Verdict:
         return RepairStatus.OPTIMAL if self.cost == self.lower_bound else RepairStatus.FEASIBLE
 
 
-class Worker:
+class RepairWorker:
     """Each thread that calls it keeps a Repairer of its own, with all that this has learnt."""
 
-    def __init__(self, setting: Setting, method: Method) -> None:
-        self._setting, self._method = setting, method
+    def __init__(self, problem: RepairProblem, method: Method) -> None:
+        self._problem, self._method = problem, method
         self._local = threading.local()
 
-    def __reduce__(self) -> tuple[type, tuple[Setting, Method]]:
-        return Worker, (self._setting, self._method)
+    def __reduce__(self) -> tuple[type, tuple[RepairProblem, Method]]:
+        return RepairWorker, (self._problem, self._method)
 
-    def __call__(self, groups: Sequence[Group]) -> list[list[Verdict]]:
+    def __call__(self, groups: Sequence[CaseGroup]) -> list[list[Verdict]]:
         if not hasattr(self._local, "repairer"):
-            self._local.repairer = Repairer(self._setting, self._method)
+            self._local.repairer = Repairer(self._problem, self._method)
         return [_verdicts(self._local.repairer, group) for group in groups]
 
 
-def _verdicts(repairer: Repairer, group: Group) -> list[Verdict]:
+def _verdicts(repairer: Repairer, group: CaseGroup) -> list[Verdict]:
     try:
         outcome, engine = repairer.repair(group.cases[0], group.violated)
-        return [_verdict(repairer.rules, case, outcome, engine) for case in group.cases]
+        return [_verdict(repairer.compiled, case, outcome, engine) for case in group.cases]
     except CrossCheckError as error:
         raise CrossCheckError(f"case {group.name!r}: {error.cause}") from None
 
 
-def _verdict(rules: Rules, case: Case, outcome: Outcome, engine: Engine) -> Verdict:
+def _verdict(compiled: CompiledModel, case: Case, outcome: Outcome, engine: Engine) -> Verdict:
     if outcome.plan is None:
         return Verdict(None, None, outcome.lower_bound, outcome.obstacle, engine)
-    script = script_of(rules, case, outcome.plan)
+    script = script_of(compiled, case, outcome.plan)
     # A plan that is not optimal may set a cell whose old value turns out to serve.
-    cost = rules.cost_of(case, replace(outcome.plan, modified=tuple(cell for cell, _ in script.modified)))
+    cost = compiled.cost_of(case, replace(outcome.plan, modified=tuple(cell for cell, _ in script.modified)))
     if outcome.lower_bound is None or cost < outcome.lower_bound:
         raise CrossCheckError("a repair costs less than the lower bound")
     return Verdict(script, cost, outcome.lower_bound, None if cost == outcome.lower_bound else outcome.obstacle, engine)

@@ -8,7 +8,7 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined, Template
 from markupsafe import Markup
 
-from declsat.checking.vocabulary import Vocabulary
+from declsat.inputs.vocabulary import Vocabulary
 from declsat.report.bands import distribution
 from declsat.report.findings import Findings
 from declsat.report.page_data import page_data

@@ -11,11 +11,11 @@ import numpy as np
 from declsat.log.columns import Column
 from declsat.log.events import CASE_PREFIX
 from declsat.log.log import NO_TIME, Log
+from declsat.log.moves import MoveKind, TraceRepair
 from declsat.model.model import Model
-from declsat.repairing.moves import MoveKind, TraceRepair
+from declsat.report.case_violations import violations_by_case
 from declsat.report.findings import Findings
 from declsat.report.steps import move_details, outcome
-from declsat.report.violations import violations_by_case
 from declsat.report.wording import printable, value_text
 
 _LARGEST_PLAIN_JSON = 500_000

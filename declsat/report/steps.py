@@ -1,7 +1,7 @@
 """A repair in words."""
 
 from declsat.log.events import Trace
-from declsat.repairing.moves import Move, RepairStatus, TraceRepair
+from declsat.log.moves import Move, RepairStatus, TraceRepair
 from declsat.report.wording import number, rule_numbers, value_text
 
 

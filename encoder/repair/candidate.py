@@ -3,12 +3,12 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 
-from declsat.edits.checks import Cell, Demand
-from declsat.edits.forms import Activities, All, Count, Form, Gap, Is, Let, Passes, Some, Until
-from declsat.encoder.repair.clauses import Clauses
-from declsat.encoder.repair.grounding import Bound, Key, holders, key_of
-from declsat.encoder.repair.payloads import Payloads
+from declsat.edits.until_form import Activities, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
+from declsat.encoder.repair.definitions import Definitions
+from declsat.encoder.repair.grounding import BoundSlots, Key, holders, key_of
 from declsat.encoder.repair.slots import START, Slot
+from declsat.encoder.repair.value_literals import ValueLiterals
+from declsat.theory.atoms import Cell, TheoryLiteral
 from declsat.values import Value
 
 
@@ -19,8 +19,8 @@ class Candidate:
         activities: Mapping[Slot, str],
         times: Mapping[Slot, int | None],
         values: Mapping[Cell, Value | None],
-        payloads: Payloads,
-        clauses: Clauses,
+        payloads: ValueLiterals,
+        clauses: Definitions,
     ) -> None:
         self.events, self.activities, self.times, self.values = events, activities, times, values
         self._payloads, self._clauses = payloads, clauses
@@ -31,10 +31,10 @@ class Candidate:
             self._by_activity.setdefault(activities[slot], []).append(place)
         self._by_activities: dict[Activities, tuple[list[int], list[Slot]]] = {}
         self._truths: dict[Key, bool] = {}
-        self.relied_on: dict[Demand, None] = {}
+        self.relied_on: dict[TheoryLiteral, None] = {}
         """What the verdicts so far have asked of the new values. Other values that agree give the same verdicts."""
 
-    def holds(self, form: Form, slot: Slot, bound: Bound) -> bool:
+    def holds(self, form: Form, slot: Slot, bound: BoundSlots) -> bool:
         if type(form) is Is:
             return (self.activities[slot] in form.activities) == form.positive
         if type(form) is All or type(form) is Some:
@@ -50,14 +50,14 @@ class Candidate:
             return (
                 own is not None and other is not None and form.low <= abs(own - other) <= form.high
             ) == form.positive
-        if type(form) is Let:
+        if type(form) is Freeze:
             return self.holds(form.body, slot, {**bound, form.name: slot})
         key = key_of(form, slot, bound)
         if (truth := self._truths.get(key)) is None:
             truth = self._truths[key] = self._holds_over_time(form, slot, bound)
         return truth
 
-    def ahead(self, form: Until | Count, slot: Slot) -> Sequence[Slot]:
+    def ahead(self, form: StrictUntil | Counting, slot: Slot) -> Sequence[Slot]:
         """The events that can decide the form at this slot, nearest first."""
         if (found := self._by_activities.get(form.decisive)) is None:
             if form.decisive is None:
@@ -67,27 +67,27 @@ class Candidate:
             found = self._by_activities[form.decisive] = places, [self.events[place] for place in places]
         places, events = found
         here = self._places[slot]
-        if type(form) is not Until:
+        if type(form) is not StrictUntil:
             return events[bisect_left(places, here) :]
         return events[bisect_right(places, here) :] if form.later else events[: bisect_left(places, here)][::-1]
 
-    def _passes(self, form: Passes, slot: Slot, bound: Bound) -> bool:
+    def _passes(self, form: Passes, slot: Slot, bound: BoundSlots) -> bool:
         values, payloads = self.values, self._payloads
-        cells = payloads.cells(form.check, holders(form, slot, bound))
-        passes = form.check.passes([values[cell] if cell in values else payloads.given(cell) for cell in cells])
+        cells = payloads.cells(form.atom, holders(form, slot, bound))
+        passes = form.atom.passes([values[cell] if cell in values else payloads.given(cell) for cell in cells])
         if not values.keys().isdisjoint(cells):
-            self.relied_on[Demand(form.check, passes, cells)] = None
+            self.relied_on[TheoryLiteral(form.atom, passes, cells)] = None
         return passes
 
-    def _holds_over_time(self, form: Form, slot: Slot, bound: Bound) -> bool:
+    def _holds_over_time(self, form: Form, slot: Slot, bound: BoundSlots) -> bool:
         self._clauses.check_limits()
-        if type(form) is Until:
+        if type(form) is StrictUntil:
             for event in self.ahead(form, slot):
                 if self.holds(form.goal, event, bound):
                     return True
                 if not self.holds(form.hold, event, bound):
                     return False
             return not form.strong
-        assert type(form) is Count
+        assert type(form) is Counting
         counted = sum(self.holds(form.operand, event, bound) == form.at_least for event in self.ahead(form, slot))
         return counted >= form.count if form.at_least else counted <= form.count

@@ -4,36 +4,36 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from declsat.edits.checks import Demand
-from declsat.edits.forms import FALSE, All, Count, Form, Gap, Is, Let, Passes, Some, Until
-from declsat.edits.rules import Rules
-from declsat.encoder.repair.clauses import NO, YES, Clauses
-from declsat.encoder.repair.payloads import Payloads
+from declsat.edits.compiled_model import CompiledModel
+from declsat.edits.until_form import FALSE, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
+from declsat.encoder.repair.definitions import NO, YES, Definitions
 from declsat.encoder.repair.slots import Slot, Slots
-from declsat.encoder.repair.timing import Timing
+from declsat.encoder.repair.time_literals import TimeLiterals
+from declsat.encoder.repair.value_literals import ValueLiterals
+from declsat.theory.atoms import TheoryLiteral
 
-Bound: TypeAlias = Mapping[str, Slot]
+BoundSlots: TypeAlias = Mapping[str, Slot]
 """The slots that names are bound to."""
 
 Key: TypeAlias = tuple[object, ...]
 
 
-def key_of(form: Form, slot: Slot, bound: Bound) -> Key:
+def key_of(form: Form, slot: Slot, bound: BoundSlots) -> Key:
     return (form, slot, *[bound[name] for name in form.names]) if form.names else (form, slot)
 
 
-def holders(form: Passes, slot: Slot, bound: Bound) -> list[Slot]:
+def holders(form: Passes, slot: Slot, bound: BoundSlots) -> list[Slot]:
     """The slot behind each attribute that the check reads."""
-    return [bound[read.event] if read.event else slot for read in form.check.reads]
+    return [bound[read.event] if read.event else slot for read in form.atom.reads]
 
 
 @dataclass(eq=False, slots=True)
 class Claim:
     """A temporal form at a slot. Its literal means no more than the clauses that it has been given so far."""
 
-    form: Until | Count
+    form: StrictUntil | Counting
     slot: Slot
-    bound: Bound
+    bound: BoundSlots
     literal: int
     candidates: list[Slot] | None = None
     """The slots that can be its witness: those there were when it first needed one, and one made for it."""
@@ -43,16 +43,29 @@ class Claim:
     """The slots that it has a clause for; None is the end of the trace."""
 
 
-class Grounding:
-    def __init__(self, rules: Rules, slots: Slots, timing: Timing, payloads: Payloads, clauses: Clauses) -> None:
-        self._rules, self._slots, self._timing, self._payloads, self._clauses = rules, slots, timing, payloads, clauses
+class SlotGrounding:
+    def __init__(
+        self,
+        compiled: CompiledModel,
+        slots: Slots,
+        time_literals: TimeLiterals,
+        payloads: ValueLiterals,
+        clauses: Definitions,
+    ) -> None:
+        self._compiled, self._slots, self._time_literals, self._payloads, self._clauses = (
+            compiled,
+            slots,
+            time_literals,
+            payloads,
+            clauses,
+        )
         self._literals: dict[Key, int] = {}
         self._claims: dict[Key, Claim] = {}
         self.claims_by_literal: dict[int, Claim] = {}
-        self.recurring: dict[Until | Count, None] = {}
+        self.recurring: dict[StrictUntil | Counting, None] = {}
         """Forms whose witness has led to another witness of the same form."""
 
-    def literal(self, form: Form, slot: Slot, bound: Bound) -> int:
+    def literal(self, form: Form, slot: Slot, bound: BoundSlots) -> int:
         """It promises that the form holds at the slot, should the slot be present."""
         if type(form) is Is:
             return self._slots.is_of(slot, form.activities, form.positive)
@@ -61,14 +74,14 @@ class Grounding:
             literal = self._literals[key] = self._new_literal(form, slot, bound)
         return literal
 
-    def claim(self, form: Until | Count, slot: Slot, bound: Bound) -> Claim:
+    def claim(self, form: StrictUntil | Counting, slot: Slot, bound: BoundSlots) -> Claim:
         key = key_of(form, slot, bound)
         if (claim := self._claims.get(key)) is None:
             claim = self._claims[key] = Claim(form, slot, bound, self._clauses.promise())
             self.claims_by_literal[claim.literal] = claim
         return claim
 
-    def pass_only_if_allowed(self, claim: Claim, form: Until, blocker: Slot | None) -> None:
+    def pass_only_if_allowed(self, claim: Claim, form: StrictUntil, blocker: Slot | None) -> None:
         """If the blocker lies ahead, `hold` holds there or a goal comes no later. With None: a goal comes at all."""
         if blocker in claim.passed:
             return
@@ -90,12 +103,12 @@ class Grounding:
             if blocker is not None and blocker is not witness:
                 clauses.lemma(-witness.present, *excuses, ahead(witness, blocker))
 
-    def count(self, claim: Claim, form: Count) -> None:
+    def count(self, claim: Claim, form: Counting) -> None:
         """Bound the count over all the slots there are. A least count gets a witness for each unit first."""
         clauses, slots = self._clauses, self._slots
         if form.at_least and claim.candidates is not None:
             return
-        for activities, price in self._rules.insertable(form.decisive) if form.at_least else ():
+        for activities, price in self._compiled.insertable(form.decisive) if form.at_least else ():
             parent = claim.slot
             for _ in range(form.count):
                 parent = slots.witness(parent, form, activities, price, later=True, pinned=False)
@@ -115,7 +128,7 @@ class Grounding:
             )
         clauses.define_quota(claim.literal, members, form.count if form.at_least else len(members) - form.count)
 
-    def _new_literal(self, form: Form, slot: Slot, bound: Bound) -> int:
+    def _new_literal(self, form: Form, slot: Slot, bound: BoundSlots) -> int:
         match form:
             case All():
                 parts = []
@@ -127,17 +140,17 @@ class Grounding:
             case Some():
                 return self._clauses.any_of(*self._options(form, slot, bound))
             case Passes():
-                cells = self._payloads.cells(form.check, holders(form, slot, bound))
-                return self._payloads.literal(Demand(form.check, form.positive, cells))
+                cells = self._payloads.cells(form.atom, holders(form, slot, bound))
+                return self._payloads.literal(TheoryLiteral(form.atom, form.positive, cells))
             case Gap():
-                return self._timing.gap(form, slot, bound[form.anchor])
-            case Let():
+                return self._time_literals.gap(form, slot, bound[form.anchor])
+            case Freeze():
                 return self.literal(form.body, slot, {**bound, form.name: slot})
-            case Until() | Count():
+            case StrictUntil() | Counting():
                 return self.claim(form, slot, bound).literal
         raise TypeError(form)
 
-    def _options(self, form: Form, slot: Slot, bound: Bound) -> list[int]:
+    def _options(self, form: Form, slot: Slot, bound: BoundSlots) -> list[int]:
         """The form as a clause."""
         options = []
         for part in form.parts if type(form) is Some else (form,):
@@ -146,11 +159,11 @@ class Grounding:
                 break
         return options
 
-    def _ahead(self, form: Until) -> Callable[[Slot, Slot], int]:
+    def _ahead(self, form: StrictUntil) -> Callable[[Slot, Slot], int]:
         precedes = self._slots.precedes
         return precedes if form.later else lambda near, far: precedes(far, near)
 
-    def _match(self, claim: Claim, form: Until, slot: Slot) -> int:
+    def _match(self, claim: Claim, form: StrictUntil, slot: Slot) -> int:
         if (literal := claim.matches.get(slot)) is None:
             literal = self._ahead(form)(claim.slot, slot)
             if literal != NO:
@@ -158,7 +171,7 @@ class Grounding:
             claim.matches[slot] = literal
         return literal
 
-    def _candidates(self, claim: Claim, form: Until) -> Sequence[Slot]:
+    def _candidates(self, claim: Claim, form: StrictUntil) -> Sequence[Slot]:
         """A true repair's first goal is one of the older slots, or else an event that the new witness can stand for."""
         if claim.candidates is None:
             older = [] if form.goal is FALSE else self._slots.of(form.goal.may_hold)
@@ -168,8 +181,8 @@ class Grounding:
                 claim.candidates += claim.witnesses
         return claim.candidates
 
-    def _add_witnesses(self, claim: Claim, form: Until) -> None:
-        for activities, price in self._rules.insertable(form.goal.may_hold):
+    def _add_witnesses(self, claim: Claim, form: StrictUntil) -> None:
+        for activities, price in self._compiled.insertable(form.goal.may_hold):
             witness = self._slots.witness(claim.slot, form, activities, price, form.later, form.adjacent)
             claim.witnesses.append(witness)
             self._clauses.lemma(-witness.present, claim.literal)
@@ -184,7 +197,7 @@ class Grounding:
             ancestor = ancestor.parent
 
 
-def _belongs_to_another(slot: Slot, asker: Slot, form: Until) -> bool:
+def _belongs_to_another(slot: Slot, asker: Slot, form: StrictUntil) -> bool:
     if slot is asker:
         return True
     if slot.parent is asker or slot.parent is None:

@@ -9,11 +9,11 @@ from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from declsat.edits.cases import Case
-from declsat.edits.deadlines import GiveUp
-from declsat.edits.forms import Activities, Form
-from declsat.edits.rules import Rules
-from declsat.encoder.repair.clauses import NO, YES, Clauses, Ladder
+from declsat.edits.compiled_model import CompiledModel
+from declsat.edits.until_form import Activities, Form
+from declsat.encoder.repair.definitions import NO, YES, Definitions, OrderEncoding
 from declsat.limits import MAX_INSERTION_CANDIDATES
+from declsat.runtime.deadlines import GiveUp
 
 Rank: TypeAlias = tuple[float, ...]
 
@@ -59,7 +59,7 @@ class Before(NamedTuple):
     second: Slot
 
 
-class Choice(NamedTuple):
+class ActivityChoice(NamedTuple):
     slot: Slot
     activity: str
     taken: bool
@@ -68,17 +68,17 @@ class Choice(NamedTuple):
 class Slots:
     """Slots that are absent have a place in the order too, so that the order is total whatever is present."""
 
-    def __init__(self, rules: Rules, case: Case, clauses: Clauses) -> None:
-        self._rules, self._clauses = rules, clauses
-        self.unit = _UNIT_ABOVE_FREE_EDITS if 0 in rules.costs.edit_prices else 1
+    def __init__(self, compiled: CompiledModel, case: Case, clauses: Definitions) -> None:
+        self._compiled, self._clauses = compiled, clauses
+        self.unit = _UNIT_ABOVE_FREE_EDITS if 0 in compiled.costs.edit_prices else 1
         """The weight of one unit of cost."""
         self.all: list[Slot] = []
         self._by_activity: dict[str, list[Slot]] = {}
-        self._ladders: dict[Slot, Ladder[Rank]] = {}
+        self._order_encodings: dict[Slot, OrderEncoding[Rank]] = {}
         self._orderings: dict[Slot, dict[Slot, int]] = {}
         """For each pair that has been asked about and holds a float, whether the first precedes the second."""
         for position, activity in enumerate(case.activities):
-            self._add(Slot(position, -self.edit(rules.costs.delete(activity)), (activity,), (position, 0)))
+            self._add(Slot(position, -self.edit(compiled.costs.delete(activity)), (activity,), (position, 0)))
 
     def edit(self, price: int | None) -> int:
         """A literal for making an edit at this price."""
@@ -105,7 +105,7 @@ class Slots:
         if pinned:
             slot.rank, slot.float = (*parent.rank[:-1], (slot.id + 1) * (1 if later else -1), 0), parent.float
         else:
-            slot.float, self._ladders[slot] = slot, Ladder(self._clauses)
+            slot.float, self._order_encodings[slot] = slot, OrderEncoding(self._clauses)
             if later:
                 slot.after = parent.float.after if parent.float else parent.rank
             else:
@@ -136,9 +136,9 @@ class Slots:
     def _float_precedes(self, floating: Slot, fixed: Slot) -> int:
         if not floating.after < fixed.rank < floating.before:
             return NO if fixed.rank <= floating.after else YES
-        ladder = self._ladders[floating]
-        if (literal := ladder.literals.get(fixed.rank)) is None:
-            literal = self._ordering(ladder.add(fixed.rank), floating, fixed)
+        order_encoding = self._order_encodings[floating]
+        if (literal := order_encoding.literals.get(fixed.rank)) is None:
+            literal = self._ordering(order_encoding.add(fixed.rank), floating, fixed)
         return literal
 
     def _floats_in_order(self, first: Slot, second: Slot) -> int:
@@ -164,7 +164,7 @@ class Slots:
         if activity not in slot.choices:
             literal, clauses = self._clauses.new(), self._clauses
             clauses.meanings[literal], clauses.meanings[-literal] = (
-                Choice(slot, activity, way) for way in (True, False)
+                ActivityChoice(slot, activity, way) for way in (True, False)
             )
             for other in slot.choices.values():
                 clauses.lemma(-literal, -other)
@@ -180,7 +180,7 @@ class Slots:
         return slot
 
 
-def chosen_activities(present: Sequence[Slot], choices: Sequence[Choice]) -> dict[Slot, str]:
+def chosen_activities(present: Sequence[Slot], choices: Sequence[ActivityChoice]) -> dict[Slot, str]:
     """For each slot, the first of its activities that the needed choices leave."""
     ruled_out = {(slot, activity) for slot, activity, taken in choices if not taken}
     chosen = {slot: slot.activities[0] for slot in present}

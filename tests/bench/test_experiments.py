@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 
 import declsat
-from declsat.repairing.moves import RepairStatus
+from declsat.log.moves import RepairStatus
 
 pytest.importorskip("resource", reason="the experiments need a POSIX system")
 

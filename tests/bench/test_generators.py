@@ -1,19 +1,19 @@
 import pytest
 
 import declsat
-from declsat.bench.generators import Shape, generate
+from declsat.bench.generators import InstanceShape, generate
 from declsat.bench.instances import from_log
 from declsat.solvers.registry import get_solver
 
 
 def drawn(*shape):
-    log, model = generate(Shape(*shape))
+    log, model = generate(InstanceShape(*shape))
     return log[0].events, model
 
 
 @pytest.mark.parametrize(("length", "size"), [(1, 1), (1, 30), (2, 7), (50, 25)])
 def test_without_noise_the_trace_has_its_length_and_satisfies_its_model(length, size):
-    log, model = generate(Shape(length, size, 0, 1))
+    log, model = generate(InstanceShape(length, size, 0, 1))
     assert (len(log[0]), len(set(model))) == (length, size)
     assert declsat.alignment_cost(log[0], model) == 0
 
@@ -28,6 +28,6 @@ def test_the_seed_decides_all_and_noise_changes_only_the_trace():
 @pytest.mark.filterwarnings("ignore::declsat.DeclsatWarning")
 @pytest.mark.parametrize("task", ["align", "repair"])
 def test_an_instances_optimum_is_the_cost_of_its_task(task):
-    log, model = generate(Shape(30, 10, 0.3, 1))
+    log, model = generate(InstanceShape(30, 10, 0.3, 1))
     (instance,) = from_log(log, model, task)
     assert get_solver("rc2").solve(instance.problem).lower_bound == getattr(declsat, task)(log, model).cost > 0

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from declsat import LimitError, Log, OptionError, align, alignment_cost, encode, limits, parse_model
-from declsat.encoder.views import ViewGrounder
+from declsat.encoder.projection.view_grounding import ViewGrounder
 from declsat.log.events import Event, Trace
 from tests.encoder.optima import optimum
 from tests.strategies import START, word

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from declsat import DeclsatWarning, Log, LogError, align, parse_model
-from declsat.checking import batches
+from declsat.inputs import batches
 from tests.strategies import all_words, word
 
 MODEL = parse_model("Alternate Succession[a, b]\nAbsence2[c]")

@@ -3,8 +3,8 @@ from itertools import product
 from hypothesis import given, settings
 
 from declsat import Log, ground_facts, herbrand_universe, parse_model
+from declsat.checking.facts import CoveringPair, EventFact
 from declsat.log.events import Event, Trace
-from declsat.log.facts import CoveringPair, EventFact
 from declsat.model.model import Model
 from declsat.values import Relation, kind_of
 from tests.strategies import HIERARCHIES, START, logs, missing_modes, word

@@ -3,7 +3,7 @@ import warnings
 import pytest
 
 from declsat import Log, align, alignment_cost, encode, parse_model
-from declsat.checking.vocabulary import names_judged_on
+from declsat.inputs.vocabulary import names_judged_on
 from declsat.log.events import Event, Trace
 
 PAYLOAD = {"amount": 1, "org:resource": "r1", "lifecycle:transition": "complete"}

@@ -7,9 +7,9 @@ import pytest
 
 import declsat
 from declsat.cli.app import COMMANDS
-from declsat.cli.groups import with_option_groups
-from declsat.cli.inputs import LogOptions
-from declsat.log.options import ReadArguments
+from declsat.cli.options.groups import with_option_groups
+from declsat.cli.options.inputs import LogOptions
+from declsat.log.formats.read_options import ReadArguments
 
 ONLY_IN_PYTHON = {"executor", "progress", "hierarchies"}
 GIVEN_AS_LISTS = {"insert", "delete", "modify", "condition_keys"}
@@ -17,7 +17,7 @@ GIVEN_AS_LISTS = {"insert", "delete", "modify", "condition_keys"}
 
 @pytest.mark.parametrize("name", ["align", "repair", "similarity", "discover", "query", "diagnose", "encode"])
 def test_every_option_is_a_flag_with_the_same_default(name):
-    command = with_option_groups(getattr(import_module(f"declsat.cli.{name}"), name))
+    command = with_option_groups(getattr(import_module(f"declsat.cli.commands.{name}"), name))
     flags = inspect.signature(command).parameters
     for option in inspect.signature(getattr(declsat, name)).parameters.values():
         if option.kind is option.KEYWORD_ONLY and option.name not in ONLY_IN_PYTHON:

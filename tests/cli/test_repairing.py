@@ -1,10 +1,10 @@
 import pytest
 from rich.cells import cell_len
 
-from declsat.cli.views.alignment import AlignmentRows
+from declsat.cli.views.alignment_rows import AlignmentRows
 from declsat.cli.views.layout import rendered
 from declsat.log.events import Event, Trace
-from declsat.repairing.moves import Move, MoveKind
+from declsat.log.moves import Move, MoveKind
 
 EXAMPLE = "orders.xes orders.decl"
 

@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from declsat import Log, align, parse_model
-from declsat.encoder import projection, twins, words
 from declsat.encoder.normal_form import push_down_negation
-from declsat.encoder.regions import split_at_binders
-from declsat.encoder.selection import Selection
-from declsat.encoder.views import Views
-from declsat.log.comparisons import Comparisons
+from declsat.encoder.projection import deduplication, projector, stutter_reduction
+from declsat.encoder.projection.regions import split_at_binders
+from declsat.encoder.projection.selection import Selection
+from declsat.encoder.projection.view_grounding import Views
 from declsat.log.events import Event, Trace
 from declsat.model.translation import translate
+from declsat.predicates.comparisons import Comparisons
 from tests import naive
 from tests.strategies import all_words, formula_constraints, models, word
 
@@ -80,17 +80,17 @@ def test_nested_joins():
 
 
 def test_joins_in_many_parts(monkeypatch):
-    monkeypatch.setattr(projection, "_PAIRS_AT_ONCE", 7)
+    monkeypatch.setattr(projector, "_PAIRS_AT_ONCE", 7)
     assert_agrees(parse_model(JOINS))
 
 
 def test_more_letters_than_an_integer_holds(monkeypatch):
-    monkeypatch.setattr(words, "_MOST_LETTERS", 2)
+    monkeypatch.setattr(stutter_reduction, "_MOST_LETTERS", 2)
     assert_agrees(parse_model(JOINS + "Response[{a, c}, b] |A.x = 0 or A.x > 4 | |"))
 
 
 def test_colliding_hashes_cost_only_time(monkeypatch):
-    monkeypatch.setattr(twins, "_mixed", lambda columns: np.zeros(len(columns[0]), dtype=np.uint64))
+    monkeypatch.setattr(deduplication, "_mixed", lambda columns: np.zeros(len(columns[0]), dtype=np.uint64))
     assert_agrees(parse_model(JOINS + "Chain Response[a, b]"))
 
 
@@ -98,7 +98,9 @@ def test_colliding_hashes_cost_only_time(monkeypatch):
 def test_twins_are_just_the_equal_sequences(sequences):
     tags = np.array([tag for tag, _ in sequences], dtype=np.int64)
     owners = np.array([owner for owner, (_, items) in enumerate(sequences) for _ in items], dtype=np.int64)
-    found = twins.find_twins(tags, owners, [np.array([x for _, items in sequences for x in items], dtype=np.int64)])
+    found = deduplication.find_twins(
+        tags, owners, [np.array([x for _, items in sequences for x in items], dtype=np.int64)]
+    )
     assert [sequences[twin] for twin in found] == sequences
     assert len(set(found)) == len({(tag, tuple(items)) for tag, items in sequences})
 

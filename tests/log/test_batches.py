@@ -4,9 +4,9 @@ import random
 import pytest
 
 from declsat import DeclsatWarning, Log, LogError, OptionError, read_log
-from declsat.log import streams
+from declsat.log.formats import byte_streams
+from declsat.log.formats.tabular import grid, spool
 from declsat.log.reading import LogFile, read_batches
-from declsat.log.tables import grid, spool
 from tests.conftest import ROOT
 
 EXAMPLE = ROOT / "examples" / "orders.xes"
@@ -14,7 +14,7 @@ EXAMPLE = ROOT / "examples" / "orders.xes"
 
 @pytest.fixture(autouse=True)
 def small_pieces(monkeypatch):
-    monkeypatch.setattr(streams, "CHUNK_BYTES", 2**12)
+    monkeypatch.setattr(byte_streams, "CHUNK_BYTES", 2**12)
     monkeypatch.setattr(grid, "ROWS_PER_PIECE", 50)
     monkeypatch.setattr(spool, "_BYTES_IN_MEMORY", 100)
 

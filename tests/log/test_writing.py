@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from declsat import DeclsatWarning, Event, Log, OutputError, Trace, read_log
-from declsat.log.spreadsheet import csv_text, guarded, unguarded
+from declsat.log.formats.spreadsheet import csv_text, guarded, unguarded
 
 SUFFIXES = [".xes", ".xes.gz", ".csv", ".tsv.gz", ".parquet", ".xlsx"]
 

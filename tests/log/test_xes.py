@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 from declsat import DeclsatWarning, LogError, read_log
-from declsat.log import streams
+from declsat.log.formats import byte_streams
 from tests.conftest import ROOT
 from tests.log.xes_snippets import at, attribute, event, log_of
 
@@ -206,7 +206,7 @@ def test_undeclared_latin_1_is_refused_until_it_is_named(read):
 
 @pytest.mark.parametrize("chunk_bytes", [41, 97, 2**20])
 def test_any_way_to_write_the_same_xml(read, monkeypatch, chunk_bytes):
-    monkeypatch.setattr(streams, "CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(byte_streams, "CHUNK_BYTES", chunk_bytes)
     text, expected = EXAMPLE.read_text(), list(read_log(EXAMPLE))
     decoy = f"</trace><trace>{event('z')}"
     for variant in (

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from declsat import DeclsatError, LimitError, LogError, limits
-from declsat.log import streams
+from declsat.log.formats import byte_streams
 from tests.conftest import ROOT
 from tests.log.xes_snippets import at, attribute, event, log_of
 
@@ -38,7 +38,7 @@ EXAMPLE = ROOT / "examples" / "orders.xes"
     ],
 )
 def test_a_fault_is_an_error_with_its_line(read, monkeypatch, chunk_bytes, faulty, message):
-    monkeypatch.setattr(streams, "CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(byte_streams, "CHUNK_BYTES", chunk_bytes)
     with pytest.raises(LogError, match=message) as caught:
         read(log_of(event("ok"), faulty, event("ok"), head=f"<!--\n-->\n<trace>\n{event('ok')}</trace>"))
     assert caught.value.line == 7
@@ -110,6 +110,6 @@ def test_the_limits_on_size(read, monkeypatch, limit, message):
 
 
 def test_the_limit_on_expansion(read, monkeypatch):
-    monkeypatch.setattr(streams, "_HARMLESS_BYTES", 2**20)
+    monkeypatch.setattr(byte_streams, "_HARMLESS_BYTES", 2**20)
     with pytest.raises(LimitError, match="500 times its size"):
         read(gzip.compress(b"<log>" + b" " * 2**22))

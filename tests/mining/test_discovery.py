@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import declsat
 from declsat.log.log import Log
 from declsat.mining.pruning import Pruner
-from declsat.mining.rules import chosen_rules
+from declsat.mining.search_space import chosen_rules
 from declsat.model.conditions import ALWAYS
 from declsat.model.model import Model
 from declsat.relational.evaluator import evaluate

@@ -8,11 +8,11 @@ from types import SimpleNamespace
 import pytest
 
 import declsat
-from declsat import cluster
 from declsat.cli.app import run
-from declsat.cluster import dask_executor
 from declsat.errors import OptionError, SolverError
-from declsat.parallel import run_tasks
+from declsat.runtime import cluster
+from declsat.runtime.cluster import dask_executor
+from declsat.runtime.parallel import run_tasks
 from declsat.solvers.rc2 import RC2
 
 distributed = pytest.importorskip("distributed")

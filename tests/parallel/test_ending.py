@@ -13,7 +13,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends signals")
 
 SCRIPT = """
 import signal, subprocess, sys
-from declsat import parallel
+from declsat.runtime import parallel
 
 def start_a_program_and_spin(_):
     subprocess.Popen(["sleep", "600"])

@@ -9,13 +9,13 @@ from multiprocessing import get_context
 import psutil
 import pytest
 
-from declsat import parallel
 from declsat.errors import DeclsatWarning, LogError, OptionError, SolverError, warn
-from declsat.parallel import run_tasks
+from declsat.runtime import parallel
+from declsat.runtime.parallel import run_tasks
 
 
 def workers():
-    return [child for child in psutil.Process().children() if "declsat.workers" in " ".join(child.cmdline())]
+    return [child for child in psutil.Process().children() if "declsat.runtime.workers" in " ".join(child.cmdline())]
 
 
 @pytest.fixture(autouse=True)

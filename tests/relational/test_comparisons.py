@@ -4,10 +4,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from declsat.log.comparisons import Comparisons
 from declsat.log.events import Event, Trace
 from declsat.log.log import Log
 from declsat.model.conditions import Arithmetic, Attribute, Comparison, Constant, Membership
+from declsat.predicates.comparisons import Comparisons
 from declsat.values import Comparator, ValueOrder
 from tests import naive
 

@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from declsat import parse_model
 from declsat.log.events import Event, Trace
 from declsat.log.log import Log
-from declsat.relational import joins, points, range_search, scanning
 from declsat.relational.evaluator import evaluate
+from declsat.relational.joins import nested_loop, range_search, semi_join
+from declsat.relational.ltlf import bindings
 from tests import naive, strategies
 
 HIERARCHY = "hierarchy role: nurse < clinician < staff\nhierarchy role: doctor < clinician\n"
@@ -45,11 +46,11 @@ LINKS = [
 @pytest.fixture(scope="module", autouse=True)
 def low_thresholds():
     with pytest.MonkeyPatch.context() as patch:
-        for module in (joins, range_search):
+        for module in (semi_join, range_search):
             patch.setattr(module, "are_few", lambda starts, stops, count: (stops - starts).sum() < 4)
-        patch.setattr(scanning, "PAIRS_AT_ONCE", 7)
-        patch.setattr(joins, "_SEARCHES_PER_TABLE", 6)
-        patch.setattr(points, "POINTS_AT_ONCE", 40)
+        patch.setattr(nested_loop, "PAIRS_AT_ONCE", 7)
+        patch.setattr(semi_join, "_SEARCHES_PER_TABLE", 6)
+        patch.setattr(bindings, "POINTS_AT_ONCE", 40)
         yield
 
 
@@ -129,10 +130,10 @@ def test_random_formulas_at_every_event(model, missing):
 @pytest.mark.parametrize("link", ["same x", "different x", "T.x > A.x + 10", "T.x - A.x > 10"])
 def test_a_long_trace_is_not_joined_pair_by_pair(link, monkeypatch):
     """No pair matches, so nothing can stop early; timestamps are shuffled."""
-    for module in (joins, range_search):
-        monkeypatch.setattr(module, "are_few", scanning.are_few)
-    monkeypatch.setattr(scanning, "PAIRS_AT_ONCE", 2**12)
-    tried, expand = [], scanning.expand
+    for module in (semi_join, range_search):
+        monkeypatch.setattr(module, "are_few", nested_loop.are_few)
+    monkeypatch.setattr(nested_loop, "PAIRS_AT_ONCE", 2**12)
+    tried, expand = [], nested_loop.expand
     monkeypatch.setattr(
         scanning, "expand", lambda starts, lengths: tried.append(lengths.sum()) or expand(starts, lengths)
     )

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import declsat
-from declsat.log.sorted_values import SortedValues
+from declsat.predicates.sorted_values import SortedValues
 from declsat.relational.evaluator import evaluate
 
 LOG = [list("aaab"), list("bbbba"), list("cbcbc")]

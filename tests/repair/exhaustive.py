@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise, product
 
 from declsat.log.events import Event
-from declsat.repairing.moves import replay
+from declsat.log.moves import replay
 from tests import naive
 from tests.strategies import START
 

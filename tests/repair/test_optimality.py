@@ -8,8 +8,8 @@ from dataclasses import replace
 import pytest
 
 import declsat
-from declsat.repairing import repair as repairing
-from declsat.repairing.repairer import Tuning
+from declsat.engines import portfolio
+from declsat.engines.portfolio import Tuning
 from tests.repair import samples
 from tests.repair.exhaustive import World, cheaper_repair, cost_of_moves, exact
 
@@ -106,7 +106,7 @@ def test_no_optimisation_changes_a_cost(seed, monkeypatch):
     traces += [renamed_values(rng, trace) for trace in traces]
 
     def outcomes(tuning, engine):
-        monkeypatch.setattr(repairing, "TUNING", tuning)
+        monkeypatch.setattr(portfolio, "TUNING", tuning)
         return [
             (each.status, each.cost) for each in declsat.repair(traces, model, engine=engine, jobs=1, **costs).repairs
         ]

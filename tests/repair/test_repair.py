@@ -7,8 +7,8 @@ import pytest
 import declsat
 from declsat import CrossCheckError, DeclsatWarning, OptionError, parse_model, repair
 from declsat.edits.cases import Outcome, Plan
-from declsat.repairing import repairer
-from declsat.repairing.parts import Parts
+from declsat.engines import portfolio
+from declsat.engines.decomposition import Decomposition
 
 pytestmark = pytest.mark.filterwarnings("ignore:the model's:declsat.DeclsatWarning")
 
@@ -98,8 +98,8 @@ def test_a_contradictory_model_is_named_once(engine):
 
 
 def test_each_distinct_trace_is_solved_once(monkeypatch):
-    solved, solve = [], repairer.Repairer.repair
-    monkeypatch.setattr(repairer.Repairer, "repair", lambda *given: solved.append(given) or solve(*given))
+    solved, solve = [], portfolio.Repairer.repair
+    monkeypatch.setattr(portfolio.Repairer, "repair", lambda *given: solved.append(given) or solve(*given))
     traces = [[{"activity": "a", "x": x, "by": by}, {"activity": "b", "by": by + 1}] for x in (11, 12) for by in (1, 5)]
     result = repair([*traces, traces[0][:1]], parse_model("Response[a, b] |A.x > 10 |same by |"), jobs=1)
     assert (len(solved), result.cost) == (2, 5)
@@ -117,11 +117,13 @@ def test_results_do_not_depend_on_who_does_the_work():
 
 
 def test_a_timeout_keeps_the_best_repair_and_the_other_cases(monkeypatch):
-    from declsat.repairing import maxsat
+    from declsat.engines import cegar as maxsat
 
     # The proof gets no time on the long case, as if that were too hard for it.
-    run = maxsat._Proof.run
-    monkeypatch.setattr(maxsat._Proof, "run", lambda self, at: run(self, 0 if len(self._encoding._case) > 3 else at))
+    run = maxsat._RefinementLoop.run
+    monkeypatch.setattr(
+        maxsat._RefinementLoop, "run", lambda self, at: run(self, 0 if len(self._encoding._case) > 3 else at)
+    )
     with pytest.warns(DeclsatWarning, match="1 of 2 cases are not proven optimal: the timeout"):
         hard, easy = repair(["ababab", "ab"], parse_model("Not Response[a, b]"), engine="maxsat", jobs=1).repairs
     assert (hard.status, easy.status, easy.cost) == ("feasible", "optimal", 1)
@@ -136,13 +138,13 @@ def test_without_time_nothing_is_claimed(engine):
 
 
 def test_a_wrong_repair_is_caught_by_the_replay(monkeypatch):
-    monkeypatch.setattr(Parts, "repair", lambda *_: Outcome(Plan(deleted=(1,)), 1))
+    monkeypatch.setattr(Decomposition, "repair", lambda *_: Outcome(Plan(deleted=(1,)), 1))
     with pytest.raises(CrossCheckError, match=r"case '0'.*Absence\[a\]"):
         one("ab", "Absence[a]", jobs=1)
 
 
 def test_a_wrong_optimum_is_caught_by_the_other_engine(monkeypatch):
-    monkeypatch.setattr(Parts, "repair", lambda *_: Outcome(Plan(deleted=(0, 1)), 2))
+    monkeypatch.setattr(Decomposition, "repair", lambda *_: Outcome(Plan(deleted=(0, 1)), 2))
     with pytest.raises(CrossCheckError, match="MaxSAT finds 1, and search 2"):
         one("ab", "Absence[a]", engine="both", jobs=1)
 

@@ -127,7 +127,7 @@ def test_a_conflict_of_windows_spares_cases_without_timestamps():
 
 
 def test_a_contradiction_through_a_correlation_ends_all_cases_at_once(monkeypatch):
-    monkeypatch.setattr("declsat.repairing.work.Worker.__call__", lambda *_: pytest.fail("a case was tried"))
+    monkeypatch.setattr("declsat.repairing.work.RepairWorker.__call__", lambda *_: pytest.fail("a case was tried"))
     model = parse_model("Existence[b]\nSuccession[a, {b, a}] | |same x |")
     with pytest.warns(DeclsatWarning, match="contradictory"):
         assert repair([case(event("b", x=2), event("a", x=1))], model).repairs[0].status == "infeasible"
@@ -135,7 +135,7 @@ def test_a_contradiction_through_a_correlation_ends_all_cases_at_once(monkeypatc
 
 @pytest.mark.parametrize("condition", ["T.x >= A.x |", "|0,1,h"])
 def test_a_conflict_of_control_flow_is_proven_beside_a_condition(condition, monkeypatch):
-    monkeypatch.setattr("declsat.repairing.satisfying._SECONDS_BEFORE_SEARCH", 0.05)
+    monkeypatch.setattr("declsat.engines.satisfiability._SECONDS_BEFORE_SEARCH", 0.05)
     # Free insertions give MaxSAT no end of candidates, and the condition keeps the search from the whole model.
     rules = f"Existence3[a]\nAlternate Precedence[b, a] | |{condition}\nNot Chain Succession[{{a, b}}, a]"
     with pytest.warns(DeclsatWarning) as warned:

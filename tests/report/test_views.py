@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import declsat
-from declsat.repairing.moves import RepairStatus, TraceRepair
+from declsat.log.moves import RepairStatus, TraceRepair
 from declsat.report.bands import distribution
 from declsat.report.steps import outcome
 from declsat.report.wording import number, percent, printable, score

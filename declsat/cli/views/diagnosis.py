@@ -6,9 +6,9 @@ from rich.console import RenderableType
 
 from declsat.cli.views.events import events_table, listed_values
 from declsat.cli.views.layout import BAD, GOOD, STRONG, paragraphs, section, table, text
+from declsat.diagnosis.diagnose import Diagnosis
 from declsat.log.events import Trace
 from declsat.model.model import Model
-from declsat.repairing.diagnosis import Diagnosis
 from declsat.report.wording import constraint_text, counted, number
 
 _VERDICTS = {

@@ -19,7 +19,7 @@ GOOD, BAD, FAINT, STRONG = "green", "red", "dim", "bold"
 _LEAST_WIDTH = 60
 _WIDTH_OF_FILES = 120
 
-Cell: TypeAlias = str | Text
+TableCell: TypeAlias = str | Text
 
 
 def text(content: str, style: str = "") -> Text:
@@ -40,7 +40,7 @@ def paragraphs(*parts: RenderableType | None) -> RenderableType:
     return Group(*spaced[1:])
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], *, numbers: Collection[str] = ()) -> Table:
+def table(header: Sequence[str], rows: Iterable[Sequence[TableCell]], *, numbers: Collection[str] = ()) -> Table:
     """The columns named in `numbers` are set right, and the others wrap. A column of empty cells is left out."""
     cells = [[cell if isinstance(cell, Text) else text(cell) for cell in row] for row in rows]
     filled = [not cells or any(row[column] for row in cells) for column in range(len(header))]

@@ -6,14 +6,14 @@ from itertools import groupby
 from rich.console import Group, RenderableType
 
 from declsat.checking.result import AlignResult
-from declsat.cli.views.alignment import LEGEND, AlignmentRows
+from declsat.cli.views.alignment_rows import LEGEND, AlignmentRows
 from declsat.cli.views.events import MOST_EVENTS, events_table, listed_values
 from declsat.cli.views.layout import BAD, FAINT, GOOD, STRONG, indented, paragraphs, section, text
 from declsat.log.events import CASE_PREFIX, Trace
+from declsat.log.moves import TraceRepair
 from declsat.model.model import Model
-from declsat.repairing.moves import TraceRepair
+from declsat.report.case_violations import Violation, violations_by_case
 from declsat.report.steps import outcome
-from declsat.report.violations import Violation, violations_by_case
 from declsat.report.wording import constraint_text, counted, number, score
 from declsat.values import Value
 

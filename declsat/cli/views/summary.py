@@ -5,9 +5,9 @@ from itertools import accumulate
 
 from rich.console import Group, RenderableType
 
-from declsat.cli.views.alignment import LEGEND, AlignmentRows
+from declsat.cli.views.alignment_rows import LEGEND, AlignmentRows
 from declsat.cli.views.layout import BAD, FAINT, GOOD, STRONG, indented, paragraphs, section, table, text
-from declsat.repairing.moves import MoveKind, TraceRepair
+from declsat.log.moves import MoveKind, TraceRepair
 from declsat.report.findings import Findings
 from declsat.report.steps import outcome
 from declsat.report.wording import counted, number, percent, rule_numbers, score

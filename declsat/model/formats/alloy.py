@@ -4,14 +4,14 @@ import re
 from collections.abc import Collection, Iterator
 from functools import cached_property
 
-from declsat.model.condition_tokens import Declared
 from declsat.model.conditions import ACTIVATION, TARGET
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.formats.decl import branches, formula_constraint, sort_lines, template_and_arguments
 from declsat.model.formats.decl_lines import FormulaLine, TemplateLine
 from declsat.model.formats.fields import PREFIXES, with_fields, with_independent_choices
 from declsat.model.model import Model
-from declsat.model.spans import Span, lines_of
+from declsat.model.syntax.condition_tokens import Declared
+from declsat.model.syntax.spans import Span, lines_of
 from declsat.model.templates import Direction, Kind, check_count, is_template
 
 CASE_ATTRIBUTE = re.compile(r"trace\s+(?=[^:\s].*:)", re.IGNORECASE)

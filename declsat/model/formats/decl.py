@@ -4,14 +4,14 @@ import re
 from collections.abc import Collection, Iterable
 from itertools import islice
 
-from declsat.model.condition_tokens import Declared
 from declsat.model.constraints import Constraint, FormulaConstraint, TemplateConstraint
 from declsat.model.formats.decl_lines import FormulaLine, TemplateLine, constraint_line
 from declsat.model.formats.declarations import Declarations
 from declsat.model.formats.fields import with_fields
-from declsat.model.formula_parser import parse_formula
 from declsat.model.model import Model
-from declsat.model.spans import Span, lines_of
+from declsat.model.syntax.condition_tokens import Declared
+from declsat.model.syntax.formula_parser import parse_formula
+from declsat.model.syntax.spans import Span, lines_of
 from declsat.model.templates import Template, find_template, parse_count
 
 _MOST_COMMAS_IN_NAME = 100

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from declsat.model.spans import Span, excerpt
+from declsat.model.syntax.spans import Span, excerpt
 from declsat.model.templates import is_template
 
 _FORMULA_START = re.compile(r"ltlf?\s*:", re.IGNORECASE)

@@ -9,9 +9,9 @@ from declsat.model.formats.decl import read_decl
 from declsat.model.formats.decl_lines import FormulaLine, TemplateLine, constraint_line, declaration_keyword
 from declsat.model.formats.fields import PREFIXES
 from declsat.model.model import Model
-from declsat.model.spans import Span, lines_of
+from declsat.model.syntax.spans import Span, lines_of
+from declsat.model.syntax.windows import looks_like_window
 from declsat.model.templates import is_template
-from declsat.model.windows import looks_like_window
 
 # A strong sign is enough for Alloy style, and so are two weak ones.
 _STRONG, _WEAK = 2, 1

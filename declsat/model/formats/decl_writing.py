@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from declsat.model.model import Domain, Model, Range
-from declsat.model.printing import name_text, value_text, words_text
-from declsat.model.spans import quote
+from declsat.model.syntax.printing import name_text, value_text, words_text
+from declsat.model.syntax.spans import quote
 
 _STARTS_LIKE_KEYWORD = re.compile(r"(activity|bind|hierarchy|trace|integer|int|float)\s|l[tlf]{2,3}\b", re.IGNORECASE)
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable
 from itertools import pairwise, product
 from typing import TypeAlias
 
-from declsat.model.condition_tokens import Declared
 from declsat.model.constraints import Constraint
 from declsat.model.formats.decl_lines import declaration_keyword, without_comment
 from declsat.model.formats.stray_lines import advice_on, stray_line_error
 from declsat.model.hierarchies import check_acyclic
 from declsat.model.model import Enumeration, Model, Range
-from declsat.model.spans import Span, excerpt
+from declsat.model.syntax.condition_tokens import Declared
+from declsat.model.syntax.spans import Span, excerpt
 from declsat.model.templates import is_template
 from declsat.values import Value, identity
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from declsat.model.condition_parser import parse_condition
-from declsat.model.condition_tokens import Declared, Setting
 from declsat.model.conditions import ACTIVATION, ALWAYS, TARGET, events_in, rename_events
 from declsat.model.constraints import TemplateConstraint
-from declsat.model.spans import Span, excerpt
+from declsat.model.syntax.condition_parser import parse_condition
+from declsat.model.syntax.condition_tokens import ConditionContext, Declared
+from declsat.model.syntax.spans import Span, excerpt
+from declsat.model.syntax.windows import looks_like_window, parse_window
 from declsat.model.templates import Kind
-from declsat.model.windows import looks_like_window, parse_window
 
 PREFIXES = {"A": ACTIVATION, "T": TARGET, "B": TARGET}
 
@@ -34,8 +34,8 @@ def with_fields(
             f"with a time such as 0,5,d.{advice}"
         )
     first, second = [*filled, Span(""), Span("")][:2]
-    activation = parse_condition(first, Setting(prefixes, ACTIVATION, declared))
-    correlation = parse_condition(second, Setting(prefixes, TARGET, declared))
+    activation = parse_condition(first, ConditionContext(prefixes, ACTIVATION, declared))
+    correlation = parse_condition(second, ConditionContext(prefixes, TARGET, declared))
     if TARGET in events_in(activation):
         advice = "Use A. for its keys." if template.arity == 1 else "Move what reads the target to the second field."
         raise first.error(f"the first field of {template.name} can read only the activation. {advice}")

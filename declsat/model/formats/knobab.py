@@ -18,9 +18,9 @@ from declsat.model.conditions import (
 )
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.formats.fields import with_independent_choices
-from declsat.model.grammar import END, Node, Token, parse
 from declsat.model.model import Model
-from declsat.model.spans import Span, excerpt, lines_of
+from declsat.model.syntax.grammar import END, ParseNode, Token, parse
+from declsat.model.syntax.spans import Span, excerpt, lines_of
 from declsat.model.templates import Direction, Kind, Scope, find_template, parse_count
 from declsat.values import Comparator
 
@@ -72,10 +72,10 @@ def _complaint(_previous: Token | None, token: Token) -> str:
     return f'{fault}. A clause looks like "Response"("a", var "x" > 1, "b", true).'
 
 
-def _constraint(clause: Node) -> TemplateConstraint:
+def _constraint(clause: ParseNode) -> TemplateConstraint:
     name = replace(clause.span, text=clause.span.name("a template"))
     template, count = find_template(name)
-    parts = [part for part in clause.children if isinstance(part, Node)]
+    parts = [part for part in clause.children if isinstance(part, ParseNode)]
     arguments = [part for part in parts if part.rule == "argument"]
     where = parts[len(arguments) :]
     if len(arguments) != template.arity:
@@ -108,7 +108,7 @@ def _count(name: Span, in_name: int, argument: Span) -> int:
     return in_name
 
 
-def _condition(node: Node, left_event: str, right_event: str) -> Condition:
+def _condition(node: ParseNode, left_event: str, right_event: str) -> Condition:
     if isinstance(node.children[0], Token):
         return ALWAYS
     return any_of(
@@ -116,7 +116,7 @@ def _condition(node: Node, left_event: str, right_event: str) -> Condition:
     )
 
 
-def _test(node: Node, left_event: str, right_event: str) -> Condition:
+def _test(node: ParseNode, left_event: str, right_event: str) -> Condition:
     is_negated = node.children[0].terminal == "NOT"
     _var, key, sign, *right = (token.span for token in node.children[is_negated:])
     other = Attribute(right_event, right[1].name("a key")) if len(right) == 2 else Constant(right[0].value())

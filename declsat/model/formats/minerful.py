@@ -7,9 +7,9 @@ from typing import Any
 
 from declsat.errors import ModelError
 from declsat.model.constraints import TemplateConstraint
-from declsat.model.grammar import check_nesting
 from declsat.model.model import Model
-from declsat.model.spans import Span, composed, excerpt
+from declsat.model.syntax.grammar import check_nesting
+from declsat.model.syntax.spans import Span, composed, excerpt
 from declsat.model.templates import find_template
 
 _STRUCTURE = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}\n]')

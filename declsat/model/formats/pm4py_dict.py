@@ -6,7 +6,7 @@ from typing import Any
 from declsat.errors import ModelError, warn
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.model import Model
-from declsat.model.spans import composed, excerpt
+from declsat.model.syntax.spans import composed, excerpt
 from declsat.model.templates import find_template
 
 _LOOSER_IN_PM4PY = ("nonsuccession", "nonchainsuccession")

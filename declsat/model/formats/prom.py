@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from xml.parsers import expat
 
 from declsat.errors import ModelError, warn
-from declsat.model.condition_tokens import Declared
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.formats.fields import with_fields
-from declsat.model.grammar import check_nesting
 from declsat.model.model import Model
-from declsat.model.spans import Span, composed, excerpt
+from declsat.model.syntax.condition_tokens import Declared
+from declsat.model.syntax.grammar import check_nesting
+from declsat.model.syntax.spans import Span, composed, excerpt
 from declsat.model.templates import find_template, is_template
 
 _GROUP = r"\[((?:[^\[\]]|\[[^\[\]]*+\])*+)\]\s*"

@@ -3,7 +3,7 @@
 import re
 
 from declsat.errors import DeclsatError, suggestion
-from declsat.model.spans import Span, excerpt
+from declsat.model.syntax.spans import Span, excerpt
 from declsat.model.templates import TEMPLATES, is_template
 
 _ADVICE = {

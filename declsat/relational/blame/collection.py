@@ -7,10 +7,10 @@ import numpy as np
 from declsat.log.columns import ABSENT, Column, Mask
 from declsat.log.log import NO_TIME
 from declsat.model.constraints import Constraint, FormulaConstraint
-from declsat.model.wording import atom_words
-from declsat.relational.blame.findings import Finding, in_traces
+from declsat.model.english.phrases import atom_words
 from declsat.relational.blame.formulas import blame_formula
 from declsat.relational.blame.obligations import blame_obligation
+from declsat.relational.blame.reasons import Finding, in_traces
 from declsat.relational.blame.subjects import blame_subjects
 from declsat.relational.evaluator import Evaluation
 from declsat.relational.violations import NO_EVENT, Violations
@@ -48,10 +48,10 @@ def _findings(evaluation: Evaluation, constraint: Constraint, violated: Mask, ac
     if isinstance(constraint, FormulaConstraint):
         yield from blame_formula(evaluation.log, evaluation.formulas, constraint.formula, violated)
     elif constraint.subjects:
-        yield from blame_subjects(evaluation.plan, constraint, violated)
+        yield from blame_subjects(evaluation.selections, constraint, violated)
     else:
         for obligation in constraint.obligations:
-            yield from blame_obligation(evaluation.plan, obligation, evaluation.unfulfilled(obligation))
+            yield from blame_obligation(evaluation.selections, obligation, evaluation.unfulfilled(obligation))
         triggers = " and no ".join(atom_words(obligation.trigger) for obligation in constraint.obligations)
         yield in_traces(
             violated & ~activated, f"no {triggers} occurs, and a rule that is never activated counts as violated"

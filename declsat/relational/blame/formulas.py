@@ -6,12 +6,12 @@ import numpy as np
 
 from declsat.log.columns import Mask
 from declsat.log.log import Log
+from declsat.model.english.phrases import activity_words, atom_words
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth, apply
-from declsat.model.printing import formula_text
-from declsat.model.wording import activity_words, atom_words
-from declsat.relational.blame.findings import Finding, at_events, in_traces
-from declsat.relational.formulas import Formulas
-from declsat.relational.searches import free_names
+from declsat.model.syntax.printing import formula_text
+from declsat.relational.blame.reasons import Finding, at_events, in_traces
+from declsat.relational.ltlf.evaluator import Formulas
+from declsat.relational.ltlf.join_patterns import free_names
 
 _PLACES = {
     (Operator.EVENTUALLY,): "occurs from here on",

@@ -9,13 +9,12 @@ from declsat.log.columns import Mask, Rows
 from declsat.log.log import NO_TIME, Log
 from declsat.model.conditions import ALWAYS, Within, all_of, conjuncts
 from declsat.model.constraints import Obligation
+from declsat.model.english.phrases import activity_words, atom_words, window_words
 from declsat.model.formulas import Atom
 from declsat.model.templates import Direction, Scope
-from declsat.model.wording import activity_words, atom_words, window_words
-from declsat.relational.blame.findings import Finding, at_events, by_detail
-from declsat.relational.plan import Plan
-from declsat.relational.scopes import scope_of
-from declsat.relational.templates import matched
+from declsat.relational.blame.reasons import Finding, at_events, by_detail
+from declsat.relational.selections import Selections
+from declsat.relational.templates import matched, scope_of
 
 _VERBS = {Direction.LATER: "follows", Direction.EARLIER: "comes before it", Direction.ANYWHERE: "occurs in the case"}
 _CHAIN_VERBS = {Direction.LATER: "follows directly", Direction.EARLIER: "comes directly before it"}
@@ -24,13 +23,13 @@ _NEIGHBOURS = {Direction.LATER: "the next event", Direction.EARLIER: "the previo
 _EDGES = {Direction.LATER: "the case ends here", Direction.EARLIER: "the case starts here"}
 
 
-def blame_obligation(plan: Plan, obligation: Obligation, broken: Mask) -> Iterator[Finding]:
+def blame_obligation(selections: Selections, obligation: Obligation, broken: Mask) -> Iterator[Finding]:
     """`broken` says which of the triggers break the obligation."""
-    log, triggers = plan.log, plan.select(obligation.trigger).events
+    log, triggers = selections.log, selections.select(obligation.trigger).events
     if obligation.forbids:
         yield at_events(log, triggers[broken], f"a forbidden {_match_words(obligation)}")
         return
-    near_misses = list(_near_misses(plan, obligation))
+    near_misses = list(_near_misses(selections, obligation))
     for reached, reach in _reaches(log, obligation, triggers):
         unexplained, reason = broken & reached, f"no {_match_words(obligation)}{reach}"
         for applies, remark in near_misses:
@@ -66,15 +65,18 @@ def _match_words(obligation: Obligation) -> str:
     return words
 
 
-def _near_misses(plan: Plan, obligation: Obligation) -> Iterator[tuple[Mask, str]]:
+def _near_misses(selections: Selections, obligation: Obligation) -> Iterator[tuple[Mask, str]]:
     """The triggers that have a match under a looser obligation, with a remark on what was loosened."""
     untimed = _without_window(obligation)
     if untimed != obligation:
-        yield plan.log.times[plan.select(obligation.trigger).events] == NO_TIME, "; this event has no timestamp"
-        yield matched(plan, untimed), "; one does, but not in that time"
+        yield (
+            selections.log.times[selections.select(obligation.trigger).events] == NO_TIME,
+            "; this event has no timestamp",
+        )
+        yield matched(selections, untimed), "; one does, but not in that time"
     bare = replace(obligation, target=Atom(obligation.target.activities), link=ALWAYS)
     if bare != untimed:
-        yield matched(plan, bare), "; only one with other values does"
+        yield matched(selections, bare), "; only one with other values does"
 
 
 def _by_neighbour(log: Log, finding: Finding, way: Direction) -> Iterator[Finding]:

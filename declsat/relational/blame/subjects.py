@@ -6,34 +6,41 @@ import numpy as np
 
 from declsat.log.columns import Mask
 from declsat.model.constraints import TemplateConstraint
+from declsat.model.english.phrases import atom_words
 from declsat.model.templates import Kind
-from declsat.model.wording import atom_words
-from declsat.relational.blame.findings import Finding, at_events, by_detail, in_traces
-from declsat.relational.plan import Plan
+from declsat.relational.blame.reasons import Finding, at_events, by_detail, in_traces
+from declsat.relational.selections import Selections
 from declsat.relational.templates import edge_rows
 
 _BOUNDS = {Kind.EXISTENCE: "at least", Kind.ABSENCE: "at most", Kind.EXACTLY: "exactly"}
 _TIMES = {1: "once", 2: "twice"}
 
 
-def blame_subjects(plan: Plan, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
+def blame_subjects(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
     if constraint.template.counts:
-        return _wrong_count(plan, constraint, violated)
-    return (_wrong_edge if constraint.template.arity == 1 else _wrong_choice)(plan, constraint, violated)
+        return _wrong_count(selections, constraint, violated)
+    return (_wrong_edge if constraint.template.arity == 1 else _wrong_choice)(selections, constraint, violated)
 
 
-def _wrong_count(plan: Plan, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
+def _wrong_count(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
     """Each event past the allowed number is to blame. Where there are too few, no event is."""
     kind, (subject,) = constraint.template.kind, constraint.subjects
-    name, counts, bound = atom_words(subject), plan.select(subject).counts, constraint.count - (kind is Kind.ABSENCE)
+    name, counts, bound = (
+        atom_words(subject),
+        selections.select(subject).counts,
+        constraint.count - (kind is Kind.ABSENCE),
+    )
     rule = f"it must occur {_BOUNDS[kind]} {_times(bound)}" if bound else "it is forbidden"
     if bound < 0:
         rule = "no case can have fewer than 0"
     yield in_traces(violated & (counts == 0), f"no {name} occurs, but {rule}")
-    events = plan.select(subject).events
-    earlier_ones = np.arange(len(events)) - (counts.cumsum() - counts).take(plan.log.trace_of.take(events))
+    events = selections.select(subject).events
+    earlier_ones = np.arange(len(events)) - (counts.cumsum() - counts).take(selections.log.trace_of.take(events))
     surplus = events[earlier_ones >= bound] if kind is not Kind.EXISTENCE else events[:0]
-    for finding in (in_traces((counts > 0) & (counts < bound) & violated, name), at_events(plan.log, surplus, name)):
+    for finding in (
+        in_traces((counts > 0) & (counts < bound) & violated, name),
+        at_events(selections.log, surplus, name),
+    ):
         yield from by_detail(finding, counts[finding.traces], lambda count: f" occurs {_times(count)}, but {rule}")
 
 
@@ -41,8 +48,8 @@ def _times(count: int) -> str:
     return _TIMES.get(count, f"{count:,} times")
 
 
-def _wrong_edge(plan: Plan, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
-    log, (subject,) = plan.log, constraint.subjects
+def _wrong_edge(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
+    log, (subject,) = selections.log, constraint.subjects
     verb = "start" if constraint.template.kind is Kind.INIT else "end"
     rule = f"the case must {verb} with {atom_words(subject)}, but "
 
@@ -55,13 +62,14 @@ def _wrong_edge(plan: Plan, constraint: TemplateConstraint, violated: Mask) -> I
     yield in_traces(log.lengths == 0, f"{rule}it has no events")
 
 
-def _wrong_choice(plan: Plan, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
+def _wrong_choice(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
     """Where both occur and only one may, the first event of the one that came second is to blame."""
     one, other = map(atom_words, constraint.subjects)
-    occurs = plan.select(constraint.subjects[0]).present
+    occurs = selections.select(constraint.subjects[0]).present
     yield in_traces(violated & ~occurs, f"neither {one} nor {other} occurs")
-    starts = plan.log.offsets[:-1][violated & occurs]
+    starts = selections.log.offsets[:-1][violated & occurs]
     firsts = (
-        events[events.searchsorted(starts)] for events in (plan.select(each).events for each in constraint.subjects)
+        events[events.searchsorted(starts)]
+        for events in (selections.select(each).events for each in constraint.subjects)
     )
-    yield at_events(plan.log, np.maximum(*firsts), f"both {one} and {other} occur, but only one of them may")
+    yield at_events(selections.log, np.maximum(*firsts), f"both {one} and {other} occur, but only one of them may")

@@ -1,0 +1,43 @@
+"""What is still open of a condition once the activity, and some of the checks, are known."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+from declsat.edits.until_form import Form, Is, Passes, Some
+from declsat.theory.atoms import TheoryAtom
+
+Residue: TypeAlias = "bool | Passes | tuple[bool, tuple[Residue, ...]]"
+"""A tuple is a conjunction if it starts with True, and else a disjunction."""
+
+
+def residue_on(condition: Form, activity: str) -> Residue:
+    if isinstance(condition, Is):
+        return (activity in condition.activities) == condition.positive
+    if isinstance(condition, Passes):
+        return condition
+    if condition.may_hold is not None and activity not in condition.may_hold:
+        return False
+    return _joined(not isinstance(condition, Some), [residue_on(part, activity) for part in condition.parts])
+
+
+def given(residue: Residue, truths: Mapping[TheoryAtom, bool]) -> Residue:
+    if isinstance(residue, tuple):
+        return _joined(residue[0], [given(part, truths) for part in residue[1]])
+    if isinstance(residue, Passes) and residue.atom in truths:
+        return truths[residue.atom] == residue.positive
+    return residue
+
+
+def _joined(conjunction: bool, parts: Sequence[Residue]) -> Residue:
+    if any(part is (not conjunction) for part in parts):
+        return not conjunction
+    still_open = tuple(part for part in parts if part is not conjunction)
+    return (conjunction, still_open) if still_open else conjunction
+
+
+def atoms_in(residue: Residue) -> Iterator[TheoryAtom]:
+    if isinstance(residue, Passes):
+        yield residue.atom
+    elif isinstance(residue, tuple):
+        for part in residue[1]:
+            yield from atoms_in(part)

@@ -1,0 +1,55 @@
+"""`declsat align`"""
+
+from typing import Annotated, Literal
+
+import typer
+
+from declsat.cli.options.inputs import LogOptions, LogPath, ModelOptions, ModelPath
+from declsat.cli.options.outputs import rows_option
+from declsat.cli.options.settings import SOLVING_PANEL, MeaningOptions, SolvingOptions
+from declsat.cli.options.verdicts import VerdictOptions
+
+
+def align(
+    log: LogPath,
+    model: ModelPath,
+    *,
+    output: VerdictOptions,
+    rows: Annotated[
+        Literal["traces", "constraints", "violations"],
+        rows_option("traces, constraints or violations"),
+    ] = "traces",
+    meaning: MeaningOptions,
+    engine: Annotated[
+        Literal["maxsat", "relational"],
+        typer.Option(
+            metavar="NAME", help="maxsat, or relational, which skips the solver.", rich_help_panel=SOLVING_PANEL
+        ),
+    ] = "maxsat",
+    verify: Annotated[
+        bool, typer.Option(help="Compare each verdict with the relational evaluator's.", rich_help_panel=SOLVING_PANEL)
+    ] = True,
+    solving: SolvingOptions,
+    events_per_batch: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Smaller batches need less memory.", rich_help_panel=SOLVING_PANEL),
+    ] = None,
+    reading: LogOptions,
+    modelling: ModelOptions,
+) -> None:
+    """Find which cases break which constraints, and at what cost."""
+    from declsat.checking import alignment
+
+    output.check(inputs=[log, model])
+    with solving.running("Checking cases") as how:
+        result = alignment.align(
+            reading.log_file(log),
+            modelling.read(model),
+            engine=engine,
+            verify=verify,
+            events_per_batch=events_per_batch,
+            **vars(meaning),
+            **how,
+        )
+    output.deliver(result, lambda: getattr(result, rows))
+    output.judge("fitness", result.fitness)

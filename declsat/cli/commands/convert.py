@@ -1,0 +1,28 @@
+"""`declsat convert`"""
+
+from typing import Annotated
+
+import typer
+
+from declsat.cli.options.inputs import ModelOptions, ModelPath
+from declsat.cli.options.outputs import OutputPath, check_writable, emit_model
+
+
+def convert(
+    model: ModelPath,
+    *,
+    output: OutputPath = None,
+    ltlf: Annotated[bool, typer.Option("--ltlf", help="Write each constraint as its LTLf translation.")] = False,
+    modelling: ModelOptions,
+) -> None:
+    """Write a model of any known format as tidy .decl."""
+    from dataclasses import replace
+
+    from declsat.model.constraints import FormulaConstraint
+    from declsat.model.translation import translate
+
+    check_writable(output)
+    read = modelling.read(model)
+    if ltlf:
+        read = replace(read, constraints=tuple(FormulaConstraint(translate(each), each.weight) for each in read))
+    emit_model(output, read)

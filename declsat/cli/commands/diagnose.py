@@ -1,0 +1,48 @@
+"""`declsat diagnose`"""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from declsat.cli.options.inputs import ModelOptions, ModelPath
+from declsat.cli.options.outputs import OutputOptions
+from declsat.cli.options.settings import MeaningOptions
+from declsat.cli.progress_bar import progress_bar
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from rich.console import RenderableType
+
+    from declsat.diagnosis.diagnose import Diagnosis
+
+
+def diagnose(
+    model: ModelPath,
+    *,
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Or `inf`; then say what is known so far.")] = 60,
+    output: OutputOptions,
+    meaning: MeaningOptions,
+    modelling: ModelOptions,
+) -> None:
+    """Find whether any trace satisfies a model, and if none does, which constraints conflict."""
+    from declsat.diagnosis import diagnose as diagnosis
+
+    def view() -> "RenderableType":
+        from declsat.cli.views.diagnosis import diagnosis_view
+
+        return diagnosis_view(found)
+
+    output.check(inputs=[model])
+    with progress_bar("Diagnosing"):
+        found = diagnosis.diagnose(modelling.read(model), timeout=timeout, **vars(meaning))
+    output.emit(document=found.to_dict, frame=lambda: _frame(found), view=view)
+
+
+def _frame(found: "Diagnosis") -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = [
+        (str(constraint), constraint.weight, position in found.conflict, position in found.satisfiable_subset)
+        for position, constraint in enumerate(found.model)
+    ]
+    return pd.DataFrame(rows, columns=["constraint", "weight", "in_conflict", "in_satisfiable_subset"])

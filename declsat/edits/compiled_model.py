@@ -1,0 +1,126 @@
+"""A model made ready for repair: its forms, what they read, and which values edits may use."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from declsat.edits.cases import Case, Plan
+from declsat.edits.footprint import is_timed, reads_of, reads_times
+from declsat.edits.lowering import Lowering
+from declsat.edits.problem import KeyUse, RepairProblem, domains_of
+from declsat.edits.until_form import Activities, Counting, Form, StrictUntil, forms_in
+from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY
+from declsat.model.conditions import SELF, all_of, conjuncts, events_in
+from declsat.model.constraints import TemplateConstraint
+from declsat.model.formulas import Atom, atoms_in
+from declsat.model.translation import translate
+from declsat.theory.atoms import CASE, Cell, TheoryAtom
+from declsat.theory.csp import Unknown, known
+from declsat.theory.domains import ValueDomain
+from declsat.theory.solver import TheorySolver
+
+_UNUSED = KeyUse()
+
+
+class CompiledModel:
+    """`forms[i]` is constraint i."""
+
+    def __init__(self, problem: RepairProblem) -> None:
+        self.problem, self.costs, self.model = problem, problem.costs, problem.model
+        self.order = self.model.value_order(problem.missing)
+        self.lowering = Lowering(self.order)
+        self.forms = [self.lowering.rule(constraint, problem.vacuous == "violated") for constraint in self.model]
+        self.theory = TheorySolver()
+        self.atoms: dict[str, dict[str, list[TheoryAtom]]] = {}
+        """By activity and key."""
+        for activity, key, test in reads_of(self.model):
+            self.atoms.setdefault(activity, {}).setdefault(key, []).append(self.lowering.atom(test))
+        self.reads_times = reads_times(self.model)
+        self.reads_names = NAME_KEY in self.model.condition_keys
+        keys = {*self.model.condition_keys, *problem.uses}
+        self._case_keys = {key for key in keys if key.startswith(CASE_PREFIX) or self.use(key).on_cases_only}
+        self._insertable: dict[Activities, list[tuple[tuple[str, ...], int]]] = {}
+
+    @cached_property
+    def all_atoms(self) -> list[TheoryAtom]:
+        return list(dict.fromkeys(atom for keys in self.atoms.values() for each in keys.values() for atom in each))
+
+    @cached_property
+    def domains(self) -> dict[str, ValueDomain]:
+        return domains_of(self.problem, self.order, self.all_atoms)
+
+    @cached_property
+    def mildest_first(self) -> list[str]:
+        """The activities, starting with those whose insertion is least likely to break a constraint."""
+        theory_literals: Counter[str] = Counter()
+        for constraint in self.model:
+            theory_literals.update(name for atom in atoms_in(translate(constraint)) for name in atom.activities)
+            if isinstance(constraint, TemplateConstraint):
+                theory_literals.update(name for side in constraint.obligations for name in side.trigger.activities * 3)
+        return sorted(self.problem.activities, key=theory_literals.__getitem__)
+
+    def insertable(self, activities: Activities) -> list[tuple[tuple[str, ...], int]]:
+        """Those of the activities that may be inserted, in groups of one price."""
+        if activities not in self._insertable:
+            groups: dict[tuple[int, str], list[str]] = {}
+            for name in self.mildest_first:
+                if (activities is None or name in activities) and (price := self.costs.insert(name)) is not None:
+                    groups.setdefault((price, name if self.reads_names else ""), []).append(name)
+            self._insertable[activities] = [(tuple(names), price) for (price, _), names in groups.items()]
+        return self._insertable[activities]
+
+    def use(self, key: str) -> KeyUse:
+        return self.problem.uses.get(key, _UNUSED)
+
+    def cell(self, case: Case, event: int, key: str) -> Cell:
+        """The cell that a condition reads under `key` on this event. No edit hides an attribute of the case."""
+        if key in self._case_keys:
+            return Cell(CASE, key)
+        inherits = event < len(case) and key in case.attributes and case.value(Cell(event, key)) is None
+        return Cell(CASE if inherits else event, key)
+
+    def payload_keys(self, activity: str) -> list[str]:
+        """The keys that conditions read on this activity and that an inserted event sets itself."""
+        return [key for key in self.atoms.get(activity, ()) if self.is_settable(key)]
+
+    def is_settable(self, key: str) -> bool:
+        return key not in (NAME_KEY, TIME_KEY) and key not in self._case_keys
+
+    def reads_only_case(self, atom: TheoryAtom) -> bool:
+        """Whether the check comes out the same on every event of a case, whatever the edits."""
+        return not self.problem.open_case and all(read.key in self._case_keys for read in atom.reads)
+
+    def unknown(self, case: Case, cell: Cell, activity: str | None) -> Unknown:
+        """The cell as an edit may fill it. Only a new event may go without a value, if no domain is declared."""
+        domain = self.domains[cell.key]
+        if 0 <= cell.event < len(case):
+            return Unknown(domain, activity, known(case.value(cell)))
+        return Unknown(domain, activity, optional=domain.declared is None and cell.key not in case.attributes)
+
+    def cost_of(self, case: Case, plan: Plan) -> int:
+        costs, names = self.costs, case.activities
+        prices = [
+            *(costs.delete(names[position]) for position in plan.deleted),
+            *(costs.insert(insertion.activity) for insertion in plan.inserted),
+            *(costs.modify(names[event], key) for event, key in plan.modified),
+        ]
+        return plan.penalty + sum(price or 0 for price in prices)
+
+    def extremes(self, seeker: StrictUntil | Counting) -> list[Form]:
+        """Rules that all finite traces obey, and that end an endless chain of witnesses for the form."""
+        owners = (each for each, form in zip(self.model, self.forms, strict=True) if seeker in forms_in(form))
+        atoms = [atom for constraint in owners for atom in atoms_in(translate(constraint))]
+        later, sought = (seeker.later, seeker.goal) if isinstance(seeker, StrictUntil) else (True, seeker.operand)
+        if sought.may_hold is None or sought.temporal:
+            atoms.append(Atom(self.problem.activities))
+        return [self.lowering.extreme(atom, later) for atom in _unjoined(atoms)]
+
+
+def _unjoined(atoms: Iterable[Atom]) -> Sequence[Atom]:
+    """The atoms without the parts of their conditions that read other events or the clock."""
+
+    def own_part(atom: Atom) -> Atom:
+        parts = (part for part in conjuncts(atom.condition) if events_in(part) <= {SELF} and not is_timed(part))
+        return Atom(atom.activities, all_of(*parts))
+
+    return list(dict.fromkeys(map(own_part, atoms)))

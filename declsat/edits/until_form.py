@@ -1,0 +1,145 @@
+"""The normal form that repair works on: no negation, and one temporal operator.
+
+A form is read at an event, or just before the trace if it is a whole rule. Forms are shared and compared by identity.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
+
+from declsat.model.conditions import SELF
+from declsat.theory.atoms import TheoryAtom
+
+Activities: TypeAlias = frozenset[str] | None
+"""None is every activity."""
+
+
+class Form:
+    parts: tuple[Form, ...] = ()
+    names: tuple[str, ...] = ()
+    """The bound events that it reads."""
+    temporal = False
+    """Whether it looks at other events than its own and the bound ones."""
+    may_hold: Activities = None
+    may_fail: Activities = None
+    """At an event of any other activity, it is sure to fail, or to hold."""
+
+    def _made_of(self, *parts: Form) -> None:
+        self.parts = parts
+        self.temporal = self.temporal or any(part.temporal for part in parts)
+        self.names = tuple(dict.fromkeys(name for part in parts for name in part.names))
+
+
+class Is(Form):
+    """The event is, or is not, of one of the activities."""
+
+    def __init__(self, activities: frozenset[str], positive: bool) -> None:
+        self.activities, self.positive = activities, positive
+        self.may_hold, self.may_fail = (activities, None) if positive else (None, activities)
+
+
+class Passes(Form):
+    def __init__(self, atom: TheoryAtom, positive: bool) -> None:
+        self.atom, self.positive = atom, positive
+        self.names = tuple(dict.fromkeys(read.event for read in atom.reads if read.event != SELF))
+
+
+class Gap(Form):
+    """The microseconds between the event and the anchor are, or are not, from `low` to `high`."""
+
+    def __init__(self, anchor: str, low: int, high: int, positive: bool) -> None:
+        self.anchor, self.low, self.high, self.positive = anchor, low, high, positive
+        self.names = (anchor,)
+
+
+class All(Form):
+    def __init__(self, *parts: Form) -> None:
+        self._made_of(*parts)
+        self.may_hold = _meet(part.may_hold for part in parts)
+        self.may_fail = join(part.may_fail for part in parts)
+
+
+class Some(Form):
+    def __init__(self, *parts: Form) -> None:
+        self._made_of(*parts)
+        self.may_hold = join(part.may_hold for part in parts)
+        self.may_fail = _meet(part.may_fail for part in parts)
+
+
+class Freeze(Form):
+    """The body, in which `name` is this event."""
+
+    def __init__(self, name: str, body: Form) -> None:
+        self._made_of(body)
+        self.name, self.body = name, body
+        self.names = tuple(other for other in body.names if other != name)
+        self.may_hold, self.may_fail = body.may_hold, body.may_fail
+
+
+class StrictUntil(Form):
+    """Going later, or earlier, and leaving out this event: `hold` holds on every event short of the first `goal`.
+
+    If it is `strong`, there must be such a goal. If it is `private`, no event is the first goal of two that ask.
+    """
+
+    temporal = True
+
+    def __init__(self, hold: Form, goal: Form, later: bool, strong: bool, private: bool = False) -> None:
+        self._made_of(hold, goal)
+        self.hold, self.goal, self.later, self.strong = hold, goal, later, strong
+        self.adjacent = hold is FALSE
+        self.private = private or self.adjacent
+        self.decisive = join((goal.may_hold, hold.may_fail))
+        """Events of other activities change nothing."""
+
+
+class Counting(Form):
+    """From this event on, `operand` holds at least `count` times; or, if not `at_least`, fails at most that often."""
+
+    temporal = True
+
+    def __init__(self, operand: Form, count: int, at_least: bool) -> None:
+        self._made_of(operand)
+        self.operand, self.count, self.at_least = operand, count, at_least
+        self.decisive = operand.may_hold if at_least else operand.may_fail
+
+
+def join(choices: Iterable[Activities]) -> Activities:
+    joined: frozenset[str] = frozenset()
+    for activities in choices:
+        if activities is None:
+            return None
+        joined |= activities
+    return joined
+
+
+def _meet(choices: Iterable[Activities]) -> Activities:
+    limited = [activities for activities in choices if activities is not None]
+    return frozenset.intersection(*limited) if limited else None
+
+
+def forms_in(form: Form) -> Iterator[Form]:
+    """The form and all that it is made of, each once."""
+    seen, pending = {form}, [form]
+    while pending:
+        yield (current := pending.pop())
+        fresh = [part for part in dict.fromkeys(current.parts) if part not in seen]
+        seen.update(fresh)
+        pending += fresh
+
+
+TRUE: Form = All()
+FALSE: Form = Some()
+
+
+def every(*parts: Form) -> Form:
+    """A conjunction, flat and without constants."""
+    flat = [inner for part in parts for inner in (part.parts if isinstance(part, All) else (part,))]
+    return FALSE if FALSE in flat else TRUE if not flat else flat[0] if len(flat) == 1 else All(*flat)
+
+
+def some(*parts: Form) -> Form:
+    """A disjunction, flat and without constants."""
+    flat = [inner for part in parts for inner in (part.parts if isinstance(part, Some) else (part,))]
+    return TRUE if TRUE in flat else FALSE if not flat else flat[0] if len(flat) == 1 else Some(*flat)

@@ -1,0 +1,139 @@
+"""The repair of one case, by the engine that was asked for or that suits it."""
+
+import math
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cache, lru_cache, partial
+from numbers import Real
+
+from declsat.automata.alphabet import TooLarge
+from declsat.edits.cases import INFEASIBLE, Case, Outcome
+from declsat.edits.compiled_model import CompiledModel
+from declsat.edits.problem import RepairProblem
+from declsat.engines.cegar import greedy_plan, repair_by_maxsat
+from declsat.engines.decomposition import Decomposition
+from declsat.engines.search import AutomatonSearch
+from declsat.errors import CrossCheckError, OptionError, check_choice
+from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp
+from declsat.solvers.interface import Solver
+from declsat.solvers.registry import get_solver
+
+DEFAULT_TIMEOUT = 60.0
+
+_SHARE_FOR_SOME_REPAIR = 0.2
+"""Of the timeout, should the search not end."""
+
+
+class Engine(StrEnum):
+    AUTO = "auto"
+    MAXSAT = "maxsat"
+    SEARCH = "search"
+    BOTH = "both"
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What makes repair fast. No setting changes a cost."""
+
+    share_traces: bool = True
+    split_model: bool = True
+    auto_states: int = 5_000
+    """Past this many states, MaxSAT is the faster engine."""
+    search_states: int = 200_000
+    kinds_of_case: int = 32
+    """Each way in which case attributes pass the conditions needs automata of its own."""
+
+
+@dataclass(frozen=True)
+class Method:
+    engine: Engine
+    solver: Solver
+    timeout: float | None
+    tuning: Tuning = Tuning()
+
+
+TUNING = Tuning()
+
+
+def method_of(engine: str, solver: str | Solver, timeout: float | None) -> Method:
+    check_choice("engine", engine, [each.value for each in Engine])
+    if timeout is not None and (not isinstance(timeout, Real) or not timeout > 0):
+        raise OptionError(f"timeout must be a number of seconds above zero, or inf for none; not {timeout!r}")
+    return Method(Engine(engine), get_solver(solver), None if timeout == math.inf else timeout, TUNING)
+
+
+class Repairer:
+    def __init__(self, problem: RepairProblem, method: Method) -> None:
+        self.compiled, self._method = CompiledModel(problem), method
+        self._all = range(len(self.compiled.forms))
+        self._parts = lru_cache(maxsize=method.tuning.kinds_of_case)(self._new_parts)
+        self._case_atoms = [atom for atom in self.compiled.all_atoms if self.compiled.reads_only_case(atom)]
+        keys = {read.key for atom in self._case_atoms for read in atom.reads}
+        varied = math.prod(len(self.compiled.use(key).samples) for key in keys) > method.tuning.kinds_of_case
+        self._searches_first = method.engine is not Engine.MAXSAT and not (varied and method.engine is Engine.AUTO)
+
+    def repair(self, case: Case, violated: Sequence[int]) -> tuple[Outcome, Engine]:
+        """The outcome and the engine behind it. `violated` lists the constraints that the case breaks as it is."""
+        engine, timeout = self._method.engine, self._method.timeout
+        deadline = None if timeout is None else time.monotonic() + timeout
+        search = cache(partial(self._search, case, violated, deadline))
+        searched = search(thorough=engine is not Engine.AUTO) if self._searches_first else None
+        if searched is not None and (engine is not Engine.BOTH or searched.obstacle):
+            return searched, Engine.SEARCH
+        rescued: list[Outcome] = []
+
+        def way_out() -> Outcome | None:
+            found = search(thorough=True) or self._refutation(case, deadline)
+            rescued.extend([found] if found and not found.obstacle else [])
+            return next(iter(rescued), None)
+
+        solved = repair_by_maxsat(self.compiled, case, self._all, self._method.solver, deadline, way_out)
+        if rescued or (searched is not None and solved.obstacle):
+            return searched or solved, Engine.SEARCH
+        if searched is None:
+            return solved, Engine.MAXSAT
+        self._compare(solved, searched)
+        return searched, Engine.BOTH
+
+    def _compare(self, solved: Outcome, searched: Outcome) -> None:
+        if solved.lower_bound != searched.lower_bound:
+            bounds = (each.lower_bound for each in (solved, searched))
+            found = ("no repair" if bound is None else self.compiled.costs.unscaled(bound) for bound in bounds)
+            raise CrossCheckError("the engines disagree on the optimum: MaxSAT finds {}, and search {}".format(*found))
+
+    def _search(self, case: Case, violated: Sequence[int], deadline: float | None, thorough: bool) -> Outcome | None:
+        """None if the search cannot take the case. Unless `thorough`, it leaves large parts to MaxSAT."""
+        compiled, method = self.compiled, self._method
+        if compiled.reads_times or (parts := self._parts_for(case, thorough)) is None:
+            return None
+        early = deadline and deadline - (method.timeout or 0) * _SHARE_FOR_SOME_REPAIR
+        otherwise = partial(repair_by_maxsat, compiled, case, solver=method.solver, deadline=early)
+        try:
+            return parts.repair(case, violated, early, None if thorough else otherwise)
+        except TooLarge:
+            return None
+        except GiveUp:
+            return Outcome(greedy_plan(compiled, case, self._all, deadline), 0, OUT_OF_TIME)
+
+    def _refutation(self, case: Case, deadline: float | None) -> Outcome | None:
+        with suppress(TooLarge, GiveUp):
+            if (parts := self._parts_for(case, thorough=True)) and parts.search.refutes(case, deadline):
+                return INFEASIBLE
+        return None
+
+    def _parts_for(self, case: Case, thorough: bool) -> Decomposition | None:
+        truths = (atom.passes([case.attributes.get(read.key) for read in atom.reads]) for atom in self._case_atoms)
+        return self._parts(tuple(truths), thorough)
+
+    def _new_parts(self, truths: tuple[bool, ...], thorough: bool) -> Decomposition | None:
+        """For the cases on which the checks of case attributes come out like this."""
+        tuning = self._method.tuning
+        of_case = dict(zip(self._case_atoms, truths, strict=True))
+        try:
+            search = AutomatonSearch(self.compiled, of_case, tuning.search_states if thorough else tuning.auto_states)
+        except TooLarge:
+            return None
+        return Decomposition(self.compiled, search, tuning.split_model)

@@ -1,0 +1,98 @@
+"""A plan with its values filled in for one case."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from declsat.edits.cases import Case, Plan
+from declsat.edits.compiled_model import CompiledModel
+from declsat.log.events import NAME_KEY, TIME_KEY
+from declsat.log.log import NO_TIME
+from declsat.log.moves import Move, MoveKind
+from declsat.theory.atoms import CASE, Cell
+from declsat.values import Value, from_microseconds, identity
+
+
+class NewEvent(NamedTuple):
+    gap: int
+    activity: str
+    payload: Mapping[str, Value]
+    time: int | None
+    """Microseconds; None leaves it to be set between the neighbours'."""
+
+
+@dataclass(frozen=True, slots=True)
+class Script:
+    deleted: tuple[int, ...] = ()
+    inserted: tuple[NewEvent, ...] = ()
+    modified: tuple[tuple[Cell, Value], ...] = ()
+    """With CASE as the event, only for a witness."""
+
+
+NO_EDITS = Script()
+
+
+def script_of(compiled: CompiledModel, case: Case, plan: Plan) -> Script:
+    length, start = len(case), case.start
+    times = [None if new.offset is None else start + new.offset for new in plan.inserted]
+    unknowns = {cell: compiled.unknown(case, cell, case.activities[cell.event]) for cell in plan.modified}
+    for event, new in enumerate(plan.inserted, length):
+        for key in _payload_keys(compiled, new.activity):
+            unknowns[Cell(event, key)] = compiled.unknown(case, Cell(event, key), new.activity)
+    if compiled.problem.open_case:
+        unknowns |= {
+            cell: compiled.unknown(case, cell, None)
+            for theory_literal in plan.theory_literals
+            for cell in theory_literal.cells
+            if cell.event == CASE
+        }
+
+    def given(cell: Cell) -> Value | None:
+        if cell.event < length:
+            return case.value(cell)
+        number = cell.event - length
+        if cell.key == TIME_KEY:
+            return from_microseconds(times[number] or 0)
+        return plan.inserted[number].activity if cell.key == NAME_KEY else None
+
+    values, conflicts = compiled.theory.choose(plan.theory_literals, unknowns, given)
+    values |= {
+        cell: plan.values.get(cell)
+        for conflict in conflicts
+        for theory_literal in conflict.theory_literals
+        for cell in theory_literal.cells
+    }
+    payloads: list[dict[str, Value]] = [{} for _ in plan.inserted]
+    modified = []
+    for cell in unknowns:
+        if (value := values[cell]) is None:
+            continue
+        if cell.event >= length:
+            payloads[cell.event - length][cell.key] = value
+        elif identity(value) != identity(case.value(cell)):
+            modified.append((cell, value))
+    inserted = map(
+        NewEvent, (new.gap for new in plan.inserted), (new.activity for new in plan.inserted), payloads, times
+    )
+    return Script(plan.deleted, tuple(inserted), tuple(modified))
+
+
+def moves_of(moves: list[Move], script: Script, new_times: Iterator[int]) -> tuple[Move, ...]:
+    """The script as an alignment. `moves` starts as one keep per event, and `new_times` has the inserts' times."""
+    for position in script.deleted:
+        moves[position] = Move(MoveKind.DELETE, moves[position].activity, position)
+    for (position, key), value in script.modified:
+        moves[position] = Move(
+            MoveKind.MODIFY, moves[position].activity, position, {**moves[position].values, key: value}
+        )
+    for earlier, (event, time) in enumerate(zip(script.inserted, new_times, strict=False)):
+        timestamp = None if time == NO_TIME else from_microseconds(time)
+        moves.insert(event.gap + earlier, Move(MoveKind.INSERT, event.activity, None, dict(event.payload), timestamp))
+    return tuple(moves)
+
+
+def _payload_keys(compiled: CompiledModel, activity: str) -> list[str]:
+    """What conditions read; and what the model binds to the activity, if such events have it and a value is at hand."""
+    bound = [key for key in compiled.model.bindings.get(activity, ()) if activity not in compiled.use(key).rare_on]
+    valued = [key for key in bound if key in compiled.model.domains or compiled.use(key).seen]
+    return [*compiled.payload_keys(activity), *filter(compiled.is_settable, valued)]

@@ -1,0 +1,135 @@
+"""Logs held as Python objects: lists of names, of event dicts or of Traces, and pm4py's EventLog."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping, Set
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import lru_cache
+from numbers import Integral
+from unicodedata import normalize
+
+import numpy as np
+
+from declsat.errors import LogError
+from declsat.log.columns import Column, columns_of
+from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY, Event, Trace
+from declsat.log.formats.assembly import Assembler, Draft
+from declsat.log.formats.dates import is_date
+from declsat.log.formats.objects import flattened, name_text
+from declsat.log.formats.roles import ACTIVITY, CASE, TIMESTAMP, Role, named
+from declsat.log.formats.tabular.table import UNTIMED
+from declsat.log.formats.tabular.time_evidence import TimestampEvidence
+from declsat.log.formats.timestamps import Clock, NotADateError
+from declsat.log.log import Log
+from declsat.runtime.files import LOG_SUFFIXES
+from declsat.values import Value
+
+_EVENTS_PER_DRAFT = 50_000
+_LOOKS_LIKE_A_NAME = re.compile(r"[\W_]|^[A-Z][a-z]{2,}$")
+
+Record = dict[str, Value | None]
+
+
+def read_records(traces: Iterable[tuple[str | None, object]], assembler: Assembler) -> Iterator[Log]:
+    """Each trace comes with the name of its case, if it has one."""
+    gathered = _Gathered(assembler, first_position=0)
+    for position, (name, trace) in enumerate(traces):
+        try:
+            gathered.add(name, trace)
+        except (TypeError, NotADateError) as fault:
+            raise LogError(f"trace {position}: {fault}") from None
+        if len(gathered.events) >= _EVENTS_PER_DRAFT:
+            yield assembler.assemble(gathered.draft())
+            gathered = _Gathered(assembler, first_position=position + 1)
+    yield assembler.assemble(gathered.draft())
+
+
+@dataclass
+class _Gathered:
+    assembler: Assembler
+    first_position: int
+    cases: list[Record] = field(default_factory=list)
+    events: list[Record] = field(default_factory=list)
+    offsets: list[int] = field(default_factory=lambda: [0])
+
+    def add(self, name: str | None, trace: object) -> None:
+        clock, options = self.assembler.clock, self.assembler.options
+        attributes = _record(getattr(trace, "attributes", {}), clock)
+        if isinstance(trace, Trace):
+            attributes[NAME_KEY], trace = trace.case, trace.events
+        if isinstance(trace, Log | os.PathLike) or (isinstance(trace, str) and trace.lower().endswith(LOG_SUFFIXES)):
+            raise TypeError("a list holds traces, not logs. Join logs with Log.concat(map(read_log, sources)).")
+        if not isinstance(trace, Iterable) or isinstance(trace, Mapping | Set | bytes):
+            raise TypeError(f"a trace is a list of activity names or of event dicts, not a {type(trace).__name__}")
+        if isinstance(trace, str) and _LOOKS_LIKE_A_NAME.search(trace):
+            message = "a string in a log is a trace of one-letter activities. Put longer names in a list of their own"
+            self.assembler.notes.count(message, 1, "string", f"being {trace[:40]!r}")
+        items = list(trace)
+        is_numbered = all(isinstance(item, Integral) for item in items)  # Among names, it would be a table's row.
+        events = [self._event(str(item) if is_numbered else item) for item in items]
+        first = events[0] if events else {}
+        if options.case:
+            attributes[NAME_KEY] = attributes.get(options.case.removeprefix(CASE_PREFIX), first.get(options.case))
+        elif attributes.get(NAME_KEY) is None:
+            attributes[NAME_KEY] = name or first.get(_key_of(CASE, None, tuple(first)))
+        self.cases.append(attributes)
+        self.events += events
+        self.offsets.append(len(self.events))
+
+    def _event(self, event: object) -> Record:
+        match event:
+            case str():
+                return {NAME_KEY: normalize("NFC", str(event)) or None}
+            case Event(activity, timestamp, payload):
+                event = {**payload, NAME_KEY: activity, TIME_KEY: timestamp}
+            case (str(activity), Mapping() as payload):
+                event = {**payload, NAME_KEY: activity}
+        if not isinstance(event, Mapping):
+            raise TypeError(f"an event is an activity name or a dict, not {event!r:.60}")
+        record, options = _record(event, self.assembler.clock), self.assembler.options
+        activity_key = _key_of(ACTIVITY, options.activity, keys := tuple(record))
+        time_key = _key_of(TIMESTAMP, options.timestamp, keys)
+        record[NAME_KEY] = record.pop(activity_key, None)
+        if options.timestamp or "timestamp" in time_key.lower():
+            record[TIME_KEY] = record.pop(time_key, None)
+        elif (time := record.get(time_key)) and (isinstance(time, datetime) or is_date(str(time))):
+            record[TIME_KEY] = time  # A key such as "date" may be meant as data, so it stays in the payload too.
+        if record.pop(UNTIMED, None):
+            record[TIME_KEY] = None
+        return record
+
+    def draft(self) -> Draft:
+        self.assembler.check_keys({key for record in (*self.cases, *self.events) for key in record})
+        clock, columns = self.assembler.clock, columns_of(self.events)
+        stamps = columns.pop(TIME_KEY, Column.absent(len(self.events)))
+        evidence = TimestampEvidence()
+        evidence.add(stamps)
+        evidence.settle(clock, [], self.assembler.notes)
+        try:
+            times = clock.times_of(stamps)
+        except NotADateError as fault:
+            raise self._error_at(fault.index, clock.explain(stamps[fault.index], TIME_KEY)) from None
+        names = [None if case.get(NAME_KEY) is None else name_text(case[NAME_KEY]) for case in self.cases]
+        offsets = np.array(self.offsets, dtype=np.int64)
+        return Draft(names, offsets, times, columns, columns_of(self.cases), NAME_KEY, self._error_at)
+
+    def _error_at(self, row: int, cause: str) -> LogError:
+        trace = int(np.searchsorted(self.offsets, row, side="right")) - 1
+        return LogError(f"trace {self.first_position + trace}, event {row - self.offsets[trace]}: {cause}")
+
+
+@lru_cache(maxsize=1024)
+def _key_of(role: Role, given: str | None, keys: tuple[str, ...]) -> str:
+    """The key that plays the role in a dict with these keys."""
+    return (named(given, keys) if given else role.find(keys)) or ""
+
+
+def _record(attributes: Mapping[object, object], clock: Clock) -> Record:
+    record: Record = {}
+    for key, thing in attributes.items():
+        if type(thing) is str and thing and thing.isascii():  # Most are, and need no more.
+            record[str(key)] = thing
+        else:
+            record.update(flattened(str(key), thing, clock))
+    return record

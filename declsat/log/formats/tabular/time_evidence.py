@@ -1,0 +1,105 @@
+"""How a table spells its timestamps: the order of day and month, numbers for dates, and dates in two columns."""
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from declsat.log.columns import Column, Moments
+from declsat.log.formats.dates import DAY_AND_MONTH, is_date
+from declsat.log.formats.notes import Notes
+from declsat.log.formats.read_options import flag
+from declsat.log.formats.tabular.cells import number_in
+from declsat.log.formats.timestamps import NO_DATE, Clock
+from declsat.values import Value
+
+_MIDNIGHT = re.compile(r"[T ]00:00(?::00)?$")
+_NUMBER_FORMATS = (
+    (19_000_101, 22_001_231, "%Y%m%d"),
+    (1900e8, 2201e8, "%Y%m%d%H%M"),
+    (1900e10, 2201e10, "%Y%m%d%H%M%S"),
+    (1e8, 1e11, "unix"),
+    (1e11, 1e14, "unix-ms"),
+    (1e14, 1e17, "unix-us"),
+    (1e17, 1e20, "unix-ns"),
+)
+_EXCEL_DAYS = (20_000, 80_000)
+
+
+class DayOrder:
+    """What dates such as 13/01/2024 prove about the order of day and month."""
+
+    def __init__(self) -> None:
+        self.day_first: bool | None = None
+        self.ambiguous: str | None = None
+        self.with_short_year: str | None = None
+
+    def add(self, text: str) -> None:
+        if match := DAY_AND_MONTH.match(text):
+            first, second = int(match[1]), int(match[3])
+            if max(first, second) <= 12:
+                self.ambiguous = self.ambiguous or (text if first != second else None)
+            elif self.day_first is None:
+                self.day_first = first > 12
+            if len(match[4]) == 2:
+                self.with_short_year = self.with_short_year or text
+
+
+class TimestampEvidence:
+    def __init__(self) -> None:
+        self.day_order = DayOrder()
+        self._least, self._most = math.inf, -math.inf
+        self._only_numbers = True
+
+    def add(self, column: Column) -> None:
+        for value in () if isinstance(column.values, Moments) else column.values:
+            if isinstance(value, str) and not value[:4].isdigit():  # Most start with the year, which leaves no doubt.
+                self.day_order.add(value)
+            if self._only_numbers and (text := str(value)).lower() not in NO_DATE:
+                number = number_in(text.replace(",", "."), ".")
+                self._only_numbers = number is not None
+                self._least, self._most = min(self._least, number or 0), max(self._most, number or 0)
+
+    def settle(self, clock: Clock, others: Sequence[DayOrder], notes: Notes) -> None:
+        """Tell the clock what the options leave open. `others` are the table's other columns."""
+        if clock.date_format:
+            return
+        order = self.day_order
+        if self._only_numbers and self._least <= self._most:
+            clock.date_format = self._number_format(notes)
+        if clock.day_first is None:
+            proven = {other.day_first for other in ([order] if order.day_first is not None else others)} - {None}
+            clock.day_first = proven.pop() if len(proven) == 1 else None
+        if clock.day_first is None and order.ambiguous and "." in order.ambiguous[:3]:
+            clock.day_first = True  # No country writes the month first with dots.
+            notes.add(f"day and month are ambiguous; {order.ambiguous!r} is read day first. See {flag('day_first')}.")
+        if order.with_short_year:
+            reading = f"the timestamp {order.with_short_year!r} is read with its year last, between 1969 and 2068"
+            notes.add(f"{reading}. If that is wrong, give {flag('date_format')}.")
+
+    def _number_format(self, notes: Notes) -> str:
+        for least, most, date_format in _NUMBER_FORMATS:
+            if least <= self._least and self._most <= most:
+                return date_format
+        is_excel = _EXCEL_DAYS[0] <= self._least and self._most <= _EXCEL_DAYS[1]
+        unit = "Excel's days" if is_excel else "seconds"
+        advice = f"Name another unit with {flag('date_format')}, or another column or 'none' with {flag('timestamp')}."
+        notes.add(f"the timestamps are bare numbers and are read as {unit}. {advice}")
+        return "excel" if is_excel else "unix"
+
+
+def timestamp_column(columns: Sequence[Column], clock: Clock) -> Column:
+    """The one column that is given, or a date and a time of day put together."""
+    if len(columns) == 1:
+        return columns[0]
+    return Column.of(_joined(day, hour, clock) for day, hour in zip(*map(Column.to_list, columns), strict=True))
+
+
+def _joined(day: Value | None, hour: Value | None, clock: Clock) -> Value | None:
+    if day is None or hour is None:
+        return day if hour is None else hour
+    if isinstance(hour, datetime) or is_date(str(hour)):
+        return hour
+    if isinstance(day, datetime):
+        day = day.astimezone(clock.zone or UTC).date().isoformat()
+    return f"{_MIDNIGHT.sub('', str(day))} {hour}"

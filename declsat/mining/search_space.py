@@ -1,0 +1,80 @@
+"""What discovery looks for, and the thresholds that a candidate must reach."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from declsat.errors import ModelError, OptionError
+from declsat.inputs.arguments import check_share
+from declsat.log.columns import Mask, Rows
+from declsat.model.conditions import ALWAYS, Condition
+from declsat.model.constraints import TemplateConstraint
+from declsat.model.templates import TEMPLATES, Direction, Template, find_template
+from declsat.relational.rates import confidence, support
+
+_DEFAULT_COUNTS = ("Existence2", "Absence2", "Absence3", "Exactly2")
+
+
+class CountedTemplate(NamedTuple):
+    """A template with its count. Its candidates form an array, by the activating activity and then by the other."""
+
+    template: Template
+    number: int = 1
+
+    def constraint(self, activities: list[str], activation: Condition = ALWAYS) -> TemplateConstraint:
+        """The candidate for these activities, of which the activating one comes first."""
+        arguments = activities[::-1] if self.template.direction is Direction.EARLIER else activities
+        return TemplateConstraint(self.template, tuple(arguments[:1]), tuple(arguments[1:]), self.number, activation)
+
+
+def chosen_rules(names: Iterable[str] | None) -> list[CountedTemplate]:
+    """The rules of these names, in the order of the template table. None stands for all."""
+    try:
+        rules = {
+            CountedTemplate(*find_template(str(name)))
+            for name in ([*TEMPLATES, *_DEFAULT_COUNTS] if names is None else names)
+        }
+    except ModelError as error:
+        raise OptionError(error.cause) from None
+    if any(rule.number == 0 for rule in rules):
+        raise OptionError("the count of a template to discover must be at least 1.")
+    return sorted(rules, key=lambda rule: (list(TEMPLATES).index(rule.template.name), rule.number))
+
+
+class Tally(NamedTuple):
+    """For each candidate, how many of the cases activate it and how many violate it."""
+
+    cases: int
+    activated: Rows
+    violated: Rows
+
+    @property
+    def support(self) -> NDArray[np.float64]:
+        return support(self.cases - self.violated, self.cases)
+
+    @property
+    def confidence(self) -> NDArray[np.float64]:
+        return confidence(self.cases - self.violated, self.cases - self.activated, self.cases)
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    support: float
+    confidence: float
+    min_activated: int = 0
+
+    def __post_init__(self) -> None:
+        check_share("support", self.support)
+        check_share("confidence", self.confidence)
+        if not isinstance(self.min_activated, int | np.integer) or self.min_activated < 0:
+            raise OptionError(f"min_activated must be a whole number of cases, not {self.min_activated!r}.")
+
+    def reached(self, tally: Tally) -> Mask:
+        """A candidate that no case activates has no confidence, and passes only a threshold of 0."""
+        confident = np.nan_to_num(tally.confidence) >= self.confidence
+        return (tally.support >= self.support) & confident & (tally.activated >= self.min_activated)

@@ -1,0 +1,146 @@
+"""Activities, conditions and time windows in plain words. `names` says what to call each event but SELF."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+
+from declsat.model.conditions import (
+    ALWAYS,
+    SELF,
+    And,
+    Arithmetic,
+    Attribute,
+    Comparison,
+    Condition,
+    Constant,
+    Membership,
+    Not,
+    Or,
+    ProductComparison,
+    Term,
+    Window,
+    Within,
+    all_of,
+    conjuncts,
+)
+from declsat.model.formulas import Atom
+from declsat.model.syntax.printing import value_text
+from declsat.model.syntax.windows import UNIT_NAMES
+from declsat.model.templates import Direction
+from declsat.values import Comparator, Value
+
+_ORDER = (Comparator.LT, Comparator.LE, Comparator.GT, Comparator.GE)
+_EQUALITY = {Comparator.EQ: "equal to", Comparator.NE: "other than"}
+_FOR_NUMBERS = _EQUALITY | dict(zip(_ORDER, ("under", "at most", "over", "at least"), strict=True))
+_FOR_DATES = _EQUALITY | dict(zip(_ORDER, ("before", "no later than", "after", "no earlier than"), strict=True))
+_FOR_TEXT = _EQUALITY | dict(zip(_ORDER, ("below", "at or below", "above", "at or above"), strict=True))
+_SIGNS = {"+": "plus", "-": "minus", "*": "times", "/": "divided by"}
+_SIDE = {Direction.LATER: "later", Direction.EARLIER: "earlier", Direction.ANYWHERE: "apart"}
+
+
+def activity_words(activities: Iterable[str]) -> str:
+    """`a, b or c`."""
+    *others, last = activities
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def atom_words(atom: Atom, names: Mapping[str, str] | None = None) -> str:
+    """`Order with amount over 100`."""
+    timed = [part for part in conjuncts(atom.condition) if isinstance(part, Within)]
+    payload = all_of(*(part for part in conjuncts(atom.condition) if not isinstance(part, Within)))
+    words = [activity_words(atom.activities)]
+    if isinstance(payload, Not):
+        words.append(f"without {_nested(payload.operand, names or {})}")
+    elif payload != ALWAYS:
+        words.append(f"with {condition_words(payload, names)}")
+    return " ".join([*words, *(_within_words(part, names or {}) for part in timed)])
+
+
+def window_words(window: Window, direction: Direction = Direction.ANYWHERE) -> str:
+    """`within 5 days`, or `1 to 2 hours later`."""
+    if window.maximum == 0:
+        return "at the same time"
+    return _gap(window) if window.minimum == 0 else f"{_gap(window)} {_SIDE[direction]}"
+
+
+def condition_words(condition: Condition, names: Mapping[str, str] | None = None) -> str:
+    """What follows "with": `amount over 100 and the same customer`."""
+    names = names or {}
+    match condition:
+        case And(()) | Or(()):
+            return "any values" if condition == ALWAYS else "impossible values"
+        case And(operands) | Or(operands):
+            joiner = " and " if isinstance(condition, And) else " or "
+            return joiner.join(_nested(operand, names) for operand in operands)
+        case Not(operand):
+            return f"not {_nested(operand, names)}"
+        case Within():
+            return f"a time {_within_words(condition, names)}"
+        case Membership(term, members, negated):
+            listed = activity_words(value_words(member.value) for member in members)
+            return f"{_term_words(term, names)} {'other than ' if negated else ''}{listed}"
+        case ProductComparison(lefts, comparator, rights):
+            left, right = (", ".join(_term_words(term, names) for term in side) for side in (lefts, rights))
+            return f"({left}) {_FOR_TEXT[comparator]} ({right})"
+        case Comparison():
+            return _comparison_words(condition, names)
+
+
+def value_words(value: Value) -> str:
+    return value if isinstance(value, str) and value.strip() else value_text(value)
+
+
+def _nested(condition: Condition, names: Mapping[str, str]) -> str:
+    words = condition_words(condition, names)
+    return f"({words})" if isinstance(condition, And | Or) else words
+
+
+def _gap(window: Window) -> str:
+    longest = f"{window.maximum} {UNIT_NAMES[window.unit]}{'' if window.maximum == 1 else 's'}"
+    if window.minimum == 0:
+        return f"within {longest}"
+    return f"exactly {longest}" if window.minimum == window.maximum else f"{window.minimum} to {longest}"
+
+
+def _within_words(test: Within, names: Mapping[str, str]) -> str:
+    anchor = "the start of the case" if test.anchor is None else names.get(test.anchor, test.anchor)
+    if test.window.maximum == 0:
+        return f"at the same time as {anchor}"
+    return f"{_gap(test.window)} {'of' if test.window.minimum == 0 else 'from'} {anchor}"
+
+
+def _comparison_words(comparison: Comparison, names: Mapping[str, str]) -> str:
+    left, comparator, right = comparison.left, comparison.comparator, comparison.right
+    if (
+        isinstance(right, Attribute)
+        and right.event == SELF
+        and not (isinstance(left, Attribute) and left.event == SELF)
+    ):
+        left, comparator, right = right, comparator.mirrored, left
+    subject = _term_words(left, names)
+    match left, right:
+        case Attribute(), Attribute() if left == right and comparator is Comparator.EQ:
+            return f"a value for {subject}"
+        case Attribute("", key), Attribute(other, other_key) if other and key == other_key and comparator in _EQUALITY:
+            words = f"the same {key}" if comparator is Comparator.EQ else f"a different {key}"
+            # With one other event in sight, it is plain which is meant.
+            link = "as" if comparator is Comparator.EQ else "from"
+            return words if len(names) == 1 else f"{words} {link} {names.get(other, other)}"
+        case Attribute(), Constant(value) if comparator is Comparator.EQ:
+            return f"{subject} {value_words(value)}"
+    bound = right.value if isinstance(right, Constant) else None
+    phrases = _FOR_TEXT if isinstance(bound, str) else _FOR_DATES if isinstance(bound, datetime) else _FOR_NUMBERS
+    return f"{subject} {phrases[comparator]} {_term_words(right, names)}"
+
+
+def _term_words(term: Term, names: Mapping[str, str]) -> str:
+    match term:
+        case Constant(value):
+            return value_words(value)
+        case Attribute(event, key):
+            return key if event == SELF else f"{names.get(event, event)}'s {key}"
+        case Arithmetic(left, sign, right):
+            first, second = (
+                f"({_term_words(side, names)})" if isinstance(side, Arithmetic) else _term_words(side, names)
+                for side in (left, right)
+            )
+            return f"{first} {_SIGNS[sign]} {second}"

@@ -1,0 +1,1 @@
+"""Conditions, formulas and windows as text: their parsers and their printer."""

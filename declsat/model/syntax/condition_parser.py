@@ -1,0 +1,203 @@
+"""Reads a condition, and settles which of its words are keys and which are values."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from declsat.model.conditions import (
+    ACTIVATION,
+    ALWAYS,
+    SELF,
+    TARGET,
+    Arithmetic,
+    Attribute,
+    Comparison,
+    Condition,
+    Constant,
+    Membership,
+    Not,
+    ProductComparison,
+    Term,
+    all_of,
+    any_of,
+)
+from declsat.model.syntax.condition_tokens import ConditionContext, Tokeniser, Word
+from declsat.model.syntax.grammar import END, ParseNode, Token, parse, ungrouped
+from declsat.model.syntax.spans import Span, excerpt
+from declsat.values import Comparator
+
+_GRAMMAR = """
+?start: disjunction
+?disjunction: conjunction (OR conjunction)*
+?conjunction: test (AND test)*
+?test: NOT test -> negation
+     | OPEN disjunction CLOSE -> group
+     | sum (COMPARE | IS) sum -> comparison
+     | tuple (COMPARE | IS) tuple -> comparison
+     | sum IN -> membership
+     | SAME -> same
+     | DIFFERENT -> different
+     | EXIST -> exist
+     | TEST -> ready
+tuple: OPEN sum (COMMA sum)+ CLOSE
+?sum: product | sum PLUS product -> arithmetic
+?product: factor | product TIMES factor -> arithmetic
+?factor: OPERAND | MINUS factor -> negative | OPEN sum CLOSE -> group
+%declare OR AND NOT OPEN CLOSE COMPARE IS IN SAME DIFFERENT EXIST TEST COMMA PLUS TIMES MINUS OPERAND
+"""
+_UNKNOWN_PREFIX = re.compile(r"[A-Za-z]\.(?!\d)")
+
+
+def parse_condition(span: Span, setting: ConditionContext) -> Condition:
+    """The condition that the span holds. An empty one always holds."""
+    if not span:
+        return ALWAYS
+    return _ConditionBuilder(setting).build(parse(_GRAMMAR, Tokeniser(span, setting), span, _complaint))
+
+
+def _complaint(previous: Token | None, token: Token) -> str:
+    if previous and previous.terminal == "OPERAND" and token.terminal in (END, "AND", "OR", "CLOSE"):
+        return (
+            f"{excerpt(previous.span.text)} is not compared with anything. A test looks like A.amount > 5 or "
+            "A.paid is true. Quote a key or value that holds 'and' or 'or'."
+        )
+    after = f" after {excerpt(previous.span.text)}" if previous else ""
+    if token.terminal == END:
+        return f"the condition ends too early: something must come{after}."
+    advice = " Join two tests with 'and'." if token.terminal in ("COMPARE", "IS") and previous else ""
+    if previous and previous.terminal == token.terminal == "COMPARE":
+        advice = " The comparisons are = != < <= > >=."
+    if token.terminal == "COMMA":
+        advice = " Write numbers like 1000.5 and lists like A.x in (u, v), and quote a value that holds a comma."
+    return f"{excerpt(token.span.text)} cannot stand{after or ' at the start of a condition'}.{advice}"
+
+
+class _ConditionBuilder:
+    """Has one method for each rule of the grammar that yields a condition."""
+
+    def __init__(self, setting: ConditionContext) -> None:
+        self._setting = setting
+
+    def build(self, node: ParseNode) -> Condition:
+        node = ungrouped(node)
+        condition: Condition = getattr(self, node.rule)(*node.children)
+        return condition
+
+    def disjunction(self, *parts: Any) -> Condition:
+        return any_of(*map(self.build, parts[::2]))
+
+    def conjunction(self, *parts: Any) -> Condition:
+        return all_of(*map(self.build, parts[::2]))
+
+    def negation(self, _not: Token, operand: ParseNode) -> Condition:
+        return Not(self.build(operand))
+
+    def ready(self, token: Token) -> Condition:
+        condition: Condition = token.meaning
+        return condition
+
+    def same(self, token: Token) -> Condition:
+        return self._across_events(token, Comparator.EQ)
+
+    def different(self, token: Token) -> Condition:
+        return self._across_events(token, Comparator.NE)
+
+    def exist(self, token: Token) -> Condition:
+        read = Attribute(token.meaning.event or self._setting.own, token.meaning.key)
+        return Comparison(read, Comparator.EQ, read)
+
+    def membership(self, subject: ParseNode | Token, token: Token) -> Condition:
+        negated, members = token.meaning
+        return Membership(_Sides(self._setting, subject, None, Comparator.EQ).left(subject), members, negated)
+
+    def comparison(self, left: ParseNode | Token, sign: Token, right: ParseNode | Token) -> Condition:
+        sides = _Sides(self._setting, left, right, sign.meaning)
+        if not (isinstance(left, ParseNode) and isinstance(right, ParseNode) and left.rule == "tuple"):
+            return Comparison(sides.left(left), sign.meaning, sides.right(right))
+        lefts, rights = left.children[1::2], right.children[1::2]
+        if len(lefts) != len(rights):
+            raise sign.span.error(f"this compares {len(lefts)} values with {len(rights)}.")
+        return ProductComparison(tuple(map(sides.left, lefts)), sign.meaning, tuple(map(sides.right, rights)))
+
+    def _across_events(self, token: Token, comparator: Comparator) -> Condition:
+        events = (*self._setting.events, SELF) if self._setting.in_atom else (ACTIVATION, TARGET)
+        if len(events) != 2:
+            raise token.span.error("in a formula this needs exactly one bound event. Write it out, as in key = p.key.")
+        return Comparison(Attribute(events[0], token.meaning.key), comparator, Attribute(events[1], token.meaning.key))
+
+
+class _Sides:
+    """The terms of one comparison. As a rule, a word on the left is a key and a word on the right is a value."""
+
+    def __init__(
+        self, setting: ConditionContext, left: ParseNode | Token, right: ParseNode | Token | None, sign: Comparator
+    ) -> None:
+        self._setting, self._ordered = setting, sign not in (Comparator.EQ, Comparator.NE)
+        self._on_left = on_left = list(_operands(left))
+        prefixed = [each for each in (*on_left, *_operands(right)) if isinstance(each, Attribute)]
+        self._has_prefix = bool(prefixed)
+        self._keys = {read.key for read in prefixed}
+        self._left_reads_own = any(
+            isinstance(each, Word) or (isinstance(each, Attribute) and each.event == setting.own) for each in on_left
+        )
+
+    def left(self, part: ParseNode | Token) -> Term:
+        return self._term(part, self._is_key_on_left, in_sum=False)
+
+    def right(self, part: ParseNode | Token) -> Term:
+        return self._term(part, self._is_key_on_right, in_sum=False)
+
+    def _term(self, part: ParseNode | Token, is_key: Callable[[Word], bool], in_sum: bool) -> Term:
+        part = ungrouped(part)
+        if isinstance(part, Token):
+            operand: Term | Word = part.meaning
+            return self._settle(operand, is_key(operand), in_sum) if isinstance(operand, Word) else operand
+        if part.rule == "negative":
+            return Arithmetic(Constant(0), "-", self._term(part.children[1], is_key, True))
+        left, sign, right = part.children
+        return Arithmetic(self._term(left, is_key, True), sign.span.text, self._term(right, is_key, True))
+
+    def _settle(self, word: Word, is_key: bool, in_sum: bool) -> Term:
+        bare, setting = not word.span.is_quoted, self._setting
+        known = word.text in setting.declared.keys or word.text in setting.declared.values
+        if bare and not known and _UNKNOWN_PREFIX.match(word.text):
+            raise word.span.error(
+                f"{excerpt(word.text)} reads no key: write A.key for the activation and T.key for the target. "
+                "Quote a name that holds a dot."
+            )
+        if is_key or (bare and in_sum and setting.in_atom):
+            return Attribute(setting.own, word.text)
+        as_key = f"{setting.own}.{word.text}"
+        if bare and in_sum:
+            raise word.span.error(f"{excerpt(word.text)} is text, which has no arithmetic. Is {excerpt(as_key)} meant?")
+        if bare and word.text not in setting.declared.values and self._is_doubtful(word):
+            word.span.warn(
+                f"{excerpt(word.text)} is read as text. Quote it to say so; a key would be {excerpt(as_key)}."
+            )
+        return Constant(word.text)
+
+    def _is_doubtful(self, word: Word) -> bool:
+        is_out_of_place = self._names_key(word) or word in self._on_left
+        return is_out_of_place or (self._ordered and (self._setting.in_atom or not word.text[0].isalpha()))
+
+    def _names_key(self, word: Word) -> bool:
+        return not word.span.is_quoted and (word.text in self._keys or word.text in self._setting.declared.keys)
+
+    def _is_key_on_left(self, word: Word) -> bool:
+        if not self._has_prefix or self._names_key(word):
+            return True
+        is_text = word.span.text[0] == "'" or (not word.span.is_quoted and word.text in self._setting.declared.values)
+        return self._setting.in_atom and not is_text
+
+    def _is_key_on_right(self, word: Word) -> bool:
+        if self._left_reads_own or word.span.is_quoted:
+            return False
+        return not self._has_prefix or (self._setting.in_atom and self._names_key(word))
+
+
+def _operands(part: ParseNode | Token | None) -> Iterator[Term | Word]:
+    if isinstance(part, ParseNode):
+        for child in part.children:
+            yield from _operands(child)
+    elif part is not None and part.terminal == "OPERAND":
+        yield part.meaning

@@ -1,0 +1,92 @@
+"""Payload and time tests on whole arrays of events. Both evaluators use this, and it knows no temporal logic."""
+
+import numpy as np
+
+from declsat.log.columns import Codes, Mask
+from declsat.log.log import NO_TIME, Log
+from declsat.model.conditions import SELF, Arithmetic, Attribute, Comparison, Term, Test, Within, attributes_in
+from declsat.predicates.ranking import Ranking, Relations, accepting, relate_missing, relate_numbers
+from declsat.predicates.sorted_values import ConstantTest, RankRange, SortedValues, constant_test_key
+from declsat.predicates.terms import EventRows, Terms, row_count
+from declsat.values import Comparator, ValueOrder
+
+_ACCEPTED = {comparator: accepting(comparator.relations) for comparator in Comparator}
+
+
+class Comparisons:
+    """Decides tests on one log, exactly as the value order does one pair at a time."""
+
+    def __init__(self, log: Log, order: ValueOrder) -> None:
+        self.log, self.order = log, order
+        self.terms = Terms(log)
+        self._sorted: dict[str, SortedValues] = {}
+        self._ranks: dict[ConstantTest, list[RankRange]] = {}
+        self._passing: dict[ConstantTest, Mask] = {}
+        self._rankings: dict[tuple[str, str], Ranking] = {}
+
+    def holds(self, test: Test, rows: EventRows) -> Mask:
+        """Whether the test holds at each index of `rows`, which has an array for every event that the test reads."""
+        if isinstance(test, Within):
+            return self._within(test, rows)
+        if (key := constant_test_key(test)) is not None:
+            event = next(attributes_in(test)).event
+            return self._passing_codes(test, key).take(self.terms.column(key).codes.take(rows[event]))
+        if isinstance(test, Comparison):
+            return _ACCEPTED[test.comparator].take(self.relate(test.left, test.right, rows))
+        comparator, combine = (Comparator.NE, np.logical_and) if test.negated else (Comparator.EQ, np.logical_or)
+        result = np.full(row_count(rows), test.negated)
+        for member in test.members:
+            combine(result, self.holds(Comparison(test.term, comparator, member), rows), out=result)
+        return result
+
+    def relate(self, left: Term, right: Term, rows: EventRows) -> Relations:
+        # Against a calculated number, text counts as the number it spells, so floats lose nothing.
+        is_calculated = isinstance(left, Arithmetic) or isinstance(right, Arithmetic)
+        if is_calculated and self.terms.is_numeric(left) and self.terms.is_numeric(right):
+            x, y = self.terms.floats(left, rows), self.terms.floats(right, rows)
+            if x is not None and y is not None:
+                return relate_missing(relate_numbers(x, y), np.isnan(x), np.isnan(y), self.order)
+        ranking, left_codes, right_codes = self.ranked(left, rows, right, rows)
+        return ranking.relate(left_codes, right_codes)
+
+    def ranked(self, left: Term, left_rows: EventRows, right: Term, rows: EventRows) -> tuple[Ranking, Codes, Codes]:
+        """One ranking of the values of both terms, and each term's codes in it."""
+        x, y = self.terms.values(left, left_rows), self.terms.values(right, rows)
+        if isinstance(left, Attribute) and isinstance(right, Attribute):
+            if (left.key, right.key) not in self._rankings:
+                self._rankings[left.key, right.key] = Ranking(x.values, y.values, self.order)
+            ranking = self._rankings[left.key, right.key]
+        else:
+            x, y = x.compact(), y.compact()
+            ranking = Ranking(x.values, y.values, self.order)
+        return ranking, x.codes, ranking.right_codes(y.codes)
+
+    def sorted_values(self, key: str) -> SortedValues:
+        if key not in self._sorted:
+            self._sorted[key] = SortedValues(self.terms.column(key).values, self.order)
+        return self._sorted[key]
+
+    def passing_ranks(self, test: ConstantTest, key: str) -> list[RankRange]:
+        """Where the values that pass the test are in `sorted_values(key)`."""
+        spans = self._ranks.get(test)
+        if spans is None:
+            spans = self._ranks[test] = self.sorted_values(key).passing(test)
+        return spans
+
+    def _passing_codes(self, test: ConstantTest, key: str) -> Mask:
+        if test not in self._passing:
+            values = self.sorted_values(key)
+            by_rank = np.zeros(len(values.values), dtype=np.bool_)
+            for start, stop in self.passing_ranks(test, key):
+                by_rank[start:stop] = True
+            self._passing[test] = by_rank[values.ranks]
+        return self._passing[test]
+
+    def _within(self, test: Within, rows: EventRows) -> Mask:
+        log, own = self.log, rows[SELF]
+        anchors = log.offsets.take(log.trace_of.take(own)) if test.anchor is None else rows[test.anchor]
+        times, anchor_times = log.times.take(own), log.times.take(anchors)
+        gaps = np.abs(times - anchor_times)
+        least, greatest = test.window.microseconds
+        inside: Mask = (gaps >= least) & (gaps <= greatest) & (times != NO_TIME) & (anchor_times != NO_TIME)
+        return inside

@@ -1,0 +1,1 @@
+"""Correlations, as semi-joins between activations and targets."""

@@ -1,0 +1,121 @@
+"""Whether a range of targets holds one whose keys all lie in given intervals, without trying every pair.
+
+Keys are dealt with one at a time, each by sorting the targets so that those with a fitting key are a range again.
+An equality takes one sort, a key that already ascends takes none, and a last bound takes a running extreme. Any other
+key splits the ranges into aligned blocks, as a range tree does, and takes one sort per block size.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from declsat.log.columns import Mask, Rows
+from declsat.predicates.ranges import reduce_ranges
+from declsat.relational.joins.nested_loop import PairTest, are_few, scan
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """Each target has a key below `size`, and each query accepts the keys from its low up to its high."""
+
+    keys: Rows
+    size: int
+    lows: Rows
+    highs: Rows
+
+    def is_equality(self, queries: Rows) -> bool:
+        return bool((self.highs.take(queries) - self.lows.take(queries) == 1).all())
+
+    def is_one_sided(self, queries: Rows) -> bool:
+        return bool(((self.lows.take(queries) == 0) | (self.highs.take(queries) == self.size)).all())
+
+
+@dataclass(frozen=True, eq=False)
+class RangeSearch:
+    """Query `queries[i]` looks among `targets[starts[i]:stops[i]]`. `rest` is what the dimensions leave to test."""
+
+    queries: Rows
+    targets: Rows
+    starts: Rows
+    stops: Rows
+    dimensions: tuple[Dimension, ...]
+    rest: PairTest | None
+
+    def run(self, found: Mask) -> None:
+        """Mark the queries that have a match. Those already marked are skipped."""
+        pending = (self.starts < self.stops) & ~found.take(self.queries)
+        if pending.any():
+            queries, starts, stops = self.queries[pending], self.starts[pending], self.stops[pending]
+            replace(self, queries=queries, starts=starts, stops=stops)._run(found)
+
+    def _run(self, found: Mask) -> None:
+        if not self.dimensions and self.rest is None:
+            found[self.queries] = True
+        elif not self.dimensions or are_few(self.starts, self.stops, len(self.targets)):
+            found[self.queries] = scan(self.starts, self.stops, self._matches)
+        elif (narrowed := self._by_equality() or self._by_ascending_key()) is not None:
+            narrowed.run(found)
+        else:
+            dimension = min(self.dimensions, key=lambda each: each.is_one_sided(self.queries))
+            if len(self.dimensions) == 1 and self.rest is None and dimension.is_one_sided(self.queries):
+                found[self.queries] = self._by_extremes(dimension)
+            else:
+                self._by_blocks(dimension, found)
+
+    def _matches(self, query_indexes: Rows, target_indexes: Rows) -> Mask:
+        queries, targets = self.queries.take(query_indexes), self.targets.take(target_indexes)
+        matches = np.ones(len(queries), dtype=np.bool_)
+        for dimension in self.dimensions:
+            keys = dimension.keys.take(targets)
+            matches &= (dimension.lows.take(queries) <= keys) & (keys < dimension.highs.take(queries))
+        if self.rest is not None:
+            matches[matches.nonzero()] = self.rest(queries[matches], targets[matches])
+        return matches
+
+    def _by_equality(self) -> RangeSearch | None:
+        for dimension in self.dimensions:
+            if dimension.is_equality(self.queries):
+                count = len(self.targets)
+                labels = dimension.keys.take(self.targets) * count + np.arange(count)
+                wanted = dimension.lows.take(self.queries) * count
+                return self._sorted_by(labels, wanted + self.starts, wanted + self.stops, dimension)
+        return None
+
+    def _by_ascending_key(self) -> RangeSearch | None:
+        for dimension in self.dimensions:
+            keys = dimension.keys.take(self.targets)
+            runs = (np.diff(keys, prepend=0) < 0).cumsum()
+            if (runs.take(self.starts) == runs.take(self.stops - 1)).all():
+                inside = self._inside_groups(runs, runs.take(self.starts), dimension)
+                starts, stops = np.maximum(inside.starts, self.starts), np.minimum(inside.stops, self.stops)
+                return replace(inside, starts=starts, stops=stops)
+        return None
+
+    def _by_extremes(self, dimension: Dimension) -> Mask:
+        keys = dimension.keys.take(self.targets)
+        least, greatest = (reduce_ranges(end, keys, self.starts, self.stops) for end in (np.minimum, np.maximum))
+        return (greatest >= dimension.lows.take(self.queries)) & (least < dimension.highs.take(self.queries))
+
+    def _by_blocks(self, dimension: Dimension, found: Mask) -> None:
+        blocks, starts, stops = np.arange(len(self.targets)), self.starts, self.stops
+        while (pending := (starts < stops) & ~found.take(self.queries)).any():
+            # An odd end has no partner to form a block of twice the size with, so it is searched now.
+            for ends, block in ((starts, starts), (stops, stops - 1)):
+                if (odd := pending & (ends % 2 == 1)).any():
+                    replace(self, queries=self.queries[odd])._inside_groups(blocks, block[odd], dimension).run(found)
+            blocks, starts, stops = blocks // 2, (starts + 1) // 2, stops // 2
+
+    def _inside_groups(self, groups: Rows, searched: Rows, dimension: Dimension) -> RangeSearch:
+        """The search in which each query looks at the targets of one group that fit the dimension."""
+        labels = groups * dimension.size + dimension.keys.take(self.targets)
+        lows, highs = (searched * dimension.size + end.take(self.queries) for end in (dimension.lows, dimension.highs))
+        return self._sorted_by(labels, lows, highs, dimension)
+
+    def _sorted_by(self, labels: Rows, lows: Rows, highs: Rows, settled: Dimension) -> RangeSearch:
+        order = labels.argsort(kind="stable")
+        labels = labels.take(order)
+        others = tuple(dimension for dimension in self.dimensions if dimension is not settled)
+        starts, stops = labels.searchsorted(lows), labels.searchsorted(highs)
+        return RangeSearch(self.queries, self.targets.take(order), starts, stops, others, self.rest)

@@ -1,0 +1,1 @@
+"""LTLf formulas with data, evaluated by operators on columns."""

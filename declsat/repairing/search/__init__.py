@@ -1,1 +1,0 @@
-"""Repair as a shortest path through the constraints' automata."""

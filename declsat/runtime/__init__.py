@@ -1,0 +1,1 @@
+"""Files, worker processes, deadlines and progress. It knows nothing of logs or models."""

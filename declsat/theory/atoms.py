@@ -1,0 +1,77 @@
+"""Payload tests, compiled for work on single values."""
+
+import operator
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from declsat.model.conditions import Arithmetic, Attribute, Comparison, Constant, Membership, Term, attributes_in
+from declsat.values import Comparator, Value, ValueOrder, calculate
+
+Values: TypeAlias = Sequence[Value | None]
+
+CASE = -1
+"""In place of an event: the case itself."""
+
+
+class Cell(NamedTuple):
+    """One attribute of one event. Events of the trace go by position, and inserted ones follow."""
+
+    event: int
+    key: str
+
+
+class TheoryAtom:
+    """A comparison or membership test, as a function of the attributes that it `reads`."""
+
+    def __init__(self, test: Comparison | Membership, order: ValueOrder) -> None:
+        self.test, self.order = test, order
+        self.reads = tuple(dict.fromkeys(attributes_in(test)))
+        self.sides: tuple[Term, ...] = (
+            (test.left, test.right) if isinstance(test, Comparison) else (test.term, *test.members)
+        )
+        self.constants = tuple(value for side in self.sides for value in _constants_in(side))
+        self.calculates = any(isinstance(side, Arithmetic) for side in self.sides)
+        self.orders = self.calculates or (
+            isinstance(test, Comparison) and test.comparator not in (Comparator.EQ, Comparator.NE)
+        )
+        """Whether it asks more of values than which of them are equal."""
+        self.evaluators = tuple(self._compile(side) for side in self.sides)
+
+    def passes(self, values: Values) -> bool:
+        """`values` has one entry for each of `reads`."""
+        holds, test = self.order.holds, self.test
+        left = self.evaluators[0](values)
+        if isinstance(test, Comparison):
+            return holds(left, test.comparator, self.evaluators[1](values))
+        if test.negated:
+            return all(holds(left, Comparator.NE, member.value) for member in test.members)
+        return any(holds(left, Comparator.EQ, member.value) for member in test.members)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return TheoryAtom, (self.test, self.order)
+
+    def _compile(self, term: Term) -> Callable[[Values], Value | None]:
+        match term:
+            case Constant(value):
+                return lambda _: value
+            case Attribute():
+                return operator.itemgetter(self.reads.index(term))
+            case Arithmetic(left, sign, right):
+                first, second = self._compile(left), self._compile(right)
+                return lambda values: calculate(first(values), sign, second(values))
+
+
+class TheoryLiteral(NamedTuple):
+    """A check has to pass, or to fail, on these cells."""
+
+    atom: TheoryAtom
+    passes: bool
+    cells: tuple[Cell, ...]
+
+
+def _constants_in(term: Term) -> Iterator[Value]:
+    if isinstance(term, Constant):
+        yield term.value
+    elif isinstance(term, Arithmetic):
+        yield from _constants_in(term.left)
+        yield from _constants_in(term.right)

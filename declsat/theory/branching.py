@@ -1,0 +1,89 @@
+"""Numbers that meet limits on their differences: as round as possible, and near what was wished."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+
+from declsat.theory.difference_logic import ZERO, DifferenceBound, nearest_solution, negative_cycle
+from declsat.theory.linearize import Alternatives, Limit
+
+_MOST_NATURAL_DECIMALS = 6
+
+
+def solve_numbers(
+    demanded: Sequence[Alternatives], wishes: Sequence[Fraction], whole: Sequence[bool], spend: Callable[[], None]
+) -> list[Fraction] | None:
+    """Values that meet every choice, or None if there are none. `spend` is called once per branch."""
+    if not all(demanded):
+        return None
+    for parts in _grids(demanded, wishes, whole):
+        on_grid = [[[_on_grid(limit, parts, whole) for limit in entry] for entry in choice] for choice in demanded]
+        search = _BranchAndBound(
+            [round(wish * parts) for wish in wishes], [parts if flag else 1 for flag in whole], spend
+        )
+        forced = [bound for choice in on_grid if len(choice) == 1 for bound in choice[0]]
+        solution = search.run(forced, [choice for choice in on_grid if len(choice) > 1])
+        if solution is not None:
+            return [Fraction(value, parts) for value in solution]
+    return None
+
+
+def _grids(demanded: Sequence[Alternatives], wishes: Sequence[Fraction], whole: Sequence[bool]) -> Iterator[int]:
+    """Parts per unit, coarse first. The last grid has room for every unknown between any two bounds."""
+    if all(whole):
+        yield 1
+        return
+    exact = math.lcm(*(limit.bound.denominator for choice in demanded for entry in choice for limit in entry))
+    written = math.lcm(exact, *(wish.denominator for wish in wishes))
+    natural = next((10**power for power in range(_MOST_NATURAL_DECIMALS) if 10**power % written == 0), exact)
+    yield natural
+    yield natural * 10 ** len(str(len(wishes)))
+
+
+def _on_grid(limit: Limit, parts: int, whole: Sequence[bool]) -> DifferenceBound:
+    step = parts if all(x == ZERO or whole[x] for x in (limit.left, limit.right)) else 1
+    steps = limit.bound * parts / step
+    return DifferenceBound(
+        limit.left, limit.right, (math.ceil(steps) - 1 if limit.strict else math.floor(steps)) * step
+    )
+
+
+class _BranchAndBound:
+    """Branches only on a choice, or a whole number, that the nearest solution so far misses."""
+
+    def __init__(self, wishes: Sequence[int], steps: Sequence[int], spend: Callable[[], None]) -> None:
+        self.wishes, self.steps, self.spend = wishes, steps, spend
+
+    def run(
+        self, bounds: list[DifferenceBound], open_choices: Sequence[list[list[DifferenceBound]]]
+    ) -> list[int] | None:
+        pending = [bounds]
+        while pending:
+            self.spend()
+            current = pending.pop()
+            if negative_cycle(len(self.wishes), current):
+                continue
+            solution = nearest_solution(current, self.wishes)
+            missed = self._missed([*solution, 0], open_choices)
+            if missed is None:
+                return solution
+            pending += [current + entry for entry in reversed(missed)]
+        return None
+
+    def _missed(
+        self, values: Sequence[int], open_choices: Sequence[list[list[DifferenceBound]]]
+    ) -> list[list[DifferenceBound]] | None:
+        def excess(entry: list[DifferenceBound]) -> int:
+            return sum(max(0, values[left] - values[right] - limit) for left, right, limit in entry)
+
+        for choice in open_choices:
+            if all(map(excess, choice)):
+                return sorted(choice, key=excess)
+        for variable, step in enumerate(self.steps):
+            if values[variable] % step:
+                below = values[variable] // step * step
+                return sorted(
+                    ([DifferenceBound(variable, ZERO, below)], [DifferenceBound(ZERO, variable, -below - step)]),
+                    key=excess,
+                )
+        return None

@@ -1,0 +1,44 @@
+"""What a puzzle is made of. All of it can be hashed, so that a puzzle that comes up again is looked up."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from declsat.theory.atoms import TheoryAtom
+from declsat.theory.domains import ValueDomain
+from declsat.theory.linearize import magnitude
+from declsat.values import Value
+
+
+class Known(NamedTuple):
+    kind: type
+    value: Value | None
+
+
+def known(value: Value | None) -> Known:
+    return Known(type(value), value)
+
+
+class Unknown(NamedTuple):
+    domain: ValueDomain
+    activity: str | None = None
+    old: Known = known(None)
+    optional: bool = False
+    """Whether it may be left without a value."""
+
+    @property
+    def wish(self) -> Fraction:
+        """What a number or date should be near: the old value, or else the usual one."""
+        sizes = map(magnitude, (self.old.value, *self.domain.familiar(self.activity)))
+        return next((size for size in sizes if size is not None), Fraction(0))
+
+
+class CspConstraint(NamedTuple):
+    """A check has to pass, or to fail. An operand is known, or else the number of an unknown."""
+
+    atom: TheoryAtom
+    passes: bool
+    operands: tuple[Known | int, ...]
+
+    def is_met_by(self, values: Mapping[int, Value | None]) -> bool:
+        return self.atom.passes([values[x] if isinstance(x, int) else x.value for x in self.operands]) == self.passes

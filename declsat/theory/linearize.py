@@ -1,0 +1,146 @@
+"""A check on unknown numbers or dates, as exact bounds on their differences. Dates count in seconds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from declsat.model.conditions import Arithmetic, Attribute, Comparison, Constant, Term
+from declsat.theory.atoms import TheoryAtom
+from declsat.theory.difference_logic import ZERO
+from declsat.values import EPOCH, Comparator, Relation, Value, calculate, spelled, to_microseconds
+
+MICROSECONDS = 10**6
+
+
+class Variable(NamedTuple):
+    """An unknown of the kind float or datetime."""
+
+    variable: int
+    kind: type
+
+
+class Limit(NamedTuple):
+    """`left - right` is less than the bound, or at most the bound if not strict."""
+
+    left: int
+    right: int
+    bound: Fraction
+    strict: bool
+
+
+Alternatives: TypeAlias = list[list[Limit]]
+"""All the limits of at least one entry have to hold."""
+
+
+class Nonlinear(Exception):
+    """The check is more than a bound on a difference."""
+
+
+@dataclass(frozen=True)
+class _Sum:
+    factors: dict[int, Fraction]
+    constant: Fraction
+
+    def plus(self, other: "_Sum", times: Fraction | int = 1) -> "_Sum":
+        factors = dict(self.factors)
+        for variable, factor in other.factors.items():
+            factors[variable] = factors.get(variable, Fraction(0)) + factor * times
+        return _Sum({x: factor for x, factor in factors.items() if factor}, self.constant + other.constant * times)
+
+
+class _Reading(NamedTuple):
+    sample: Value | None
+    """The term's value for some values of the unknowns. It shows the term's kind."""
+    total: _Sum | None
+    """None if no unknown matters."""
+
+
+_NO_SUM = _Sum({}, Fraction(0))
+_ORDERED = (Relation.LESS, Relation.EQUAL, Relation.GREATER)
+
+
+def magnitude(value: Value | None) -> Fraction | None:
+    """The number or date as it is written, so that 0.1 is a tenth."""
+    meant = spelled(value) if isinstance(value, str) else value
+    if isinstance(meant, datetime):
+        return Fraction(to_microseconds(meant), MICROSECONDS)
+    if meant is None or isinstance(meant, bool | str) or abs(meant) == float("inf"):
+        return None
+    return Fraction(str(meant))
+
+
+def choices(atom: TheoryAtom, passes: bool, operands: Sequence[Value | Variable | None]) -> list[Alternatives]:
+    """The check passes, or fails, just where every one of these choices is met."""
+    left, *others = (_read(side, atom, operands) for side in atom.sides)
+    if isinstance(atom.test, Comparison):
+        comparator, needs_all = atom.test.comparator, True
+    else:
+        comparator, needs_all = (Comparator.NE, True) if atom.test.negated else (Comparator.EQ, False)
+    wanted = comparator.relations if passes else frozenset(Relation) - comparator.relations
+    each = [_relate(atom, left, wanted, right) for right in others]
+    return each if needs_all == passes else [[entry for choice in each for entry in choice]]
+
+
+def _relate(atom: TheoryAtom, left: _Reading, wanted: frozenset[Relation], right: _Reading) -> Alternatives:
+    relation = atom.order.relate(left.sample, right.sample)
+    first, second = _total(left), _total(right)
+    if relation not in _ORDERED or first is None or second is None or (left.total is None and right.total is None):
+        return [[]] if relation in wanted else []
+    difference = first.plus(second, -1)
+    less, equal, greater = (relation in wanted for relation in _ORDERED)
+    if not difference.factors:
+        return [[]] if (less, equal, greater)[(difference.constant >= 0) + (difference.constant > 0)] else []
+    below, above = _below_zero(difference, not equal), _below_zero(_NO_SUM.plus(difference, -1), not equal)
+    if not less and not greater:
+        return [[below, above]] if equal else []
+    return [[limit] for limit, allowed in ((above, greater), (below, less)) if allowed]
+
+
+def _below_zero(total: _Sum, strict: bool) -> Limit:
+    sizes = {abs(factor) for factor in total.factors.values()}
+    rising = [variable for variable, factor in total.factors.items() if factor > 0] or [ZERO]
+    falling = [variable for variable, factor in total.factors.items() if factor < 0] or [ZERO]
+    if len(sizes) > 1 or len(rising) > 1 or len(falling) > 1:
+        raise Nonlinear
+    return Limit(rising[0], falling[0], -total.constant / sizes.pop(), strict)
+
+
+def _read(term: Term, atom: TheoryAtom, operands: Sequence[Value | Variable | None]) -> _Reading:
+    match term:
+        case Constant(value):
+            return _Reading(value, None)
+        case Attribute():
+            operand = operands[atom.reads.index(term)]
+            if not isinstance(operand, Variable):
+                return _Reading(operand, None)
+            return _Reading(
+                EPOCH if operand.kind is datetime else 1, _Sum({operand.variable: Fraction(1)}, Fraction(0))
+            )
+        case Arithmetic(left, sign, right):
+            return _combine(_read(left, atom, operands), sign, _read(right, atom, operands))
+
+
+def _combine(left: _Reading, sign: str, right: _Reading) -> _Reading:
+    if right.total is not None and (sign == "/" or (sign == "*" and left.total is not None)):
+        raise Nonlinear
+    sample = calculate(left.sample, sign, right.sample)
+    if sample is None or (left.total is None and right.total is None):
+        return _Reading(sample, None)
+    first, second = _total(left), _total(right)
+    if first is None or second is None:
+        raise Nonlinear  # Infinity has no exact size.
+    if sign in "+-":
+        return _Reading(sample, first.plus(second, 1 if sign == "+" else -1))
+    if sign == "/":
+        return _Reading(sample, _NO_SUM.plus(first, 1 / second.constant))
+    scaled, factor = (first, second) if left.total is not None else (second, first)
+    return _Reading(sample, _NO_SUM.plus(scaled, factor.constant))
+
+
+def _total(reading: _Reading) -> _Sum | None:
+    if reading.total is not None:
+        return reading.total
+    size = magnitude(reading.sample)
+    return None if size is None else _Sum({}, size)

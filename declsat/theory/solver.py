@@ -1,0 +1,120 @@
+"""New values for all the open cells of a case, solved group by group."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+from declsat.runtime.deadlines import check_deadline
+from declsat.theory.atoms import Cell, TheoryLiteral
+from declsat.theory.backtracking import NoValues, Solved, solve_csp
+from declsat.theory.csp import CspConstraint, Unknown, known
+from declsat.theory.domains import ValueDomain
+from declsat.values import Value
+
+
+class TheoryConflict(NamedTuple):
+    """Demands for which no values were found. If it is proven, none of them can be left out."""
+
+    theory_literals: tuple[TheoryLiteral, ...]
+    proven: bool
+
+
+class TheorySolver:
+    """Remembers its puzzles, since most of them come up in case after case."""
+
+    def __init__(self) -> None:
+        self.solve = lru_cache(maxsize=50_000)(self._solve)
+        self.excludes = lru_cache(maxsize=200_000)(self._excludes)
+        self._deadline: float | None = None
+
+    @contextmanager
+    def until(self, deadline: float | None) -> Iterator[None]:
+        """Within the block, a puzzle that is still open at the deadline raises GiveUp."""
+        self._deadline = deadline
+        try:
+            yield
+        finally:
+            self._deadline = None
+
+    def choose(
+        self,
+        theory_literals: Iterable[TheoryLiteral],
+        unknowns: Mapping[Cell, Unknown],
+        value_of: Callable[[Cell], Value | None],
+    ) -> tuple[dict[Cell, Value | None], list[TheoryConflict]]:
+        """A value for each of `unknowns`; in a conflict, just the usual one. `value_of` gives all other cells."""
+        values: dict[Cell, Value | None] = {}
+        conflicts = []
+        for group in _groups(theory_literals, unknowns):
+            found = self._solve_group(group, unknowns, value_of)
+            if found is NoValues.IMPOSSIBLE:
+                conflicts.append(TheoryConflict(self._least_conflict(group, unknowns, value_of), True))
+            elif isinstance(found, NoValues):
+                conflicts.append(TheoryConflict(tuple(group), False))
+            else:
+                values |= found
+        for cell, unknown in unknowns.items():
+            if cell not in values:
+                usual = self.solve((), (unknown,))
+                values[cell] = None if isinstance(usual, NoValues) else usual[0]
+        return values, conflicts
+
+    def _solve(self, constraints: tuple[CspConstraint, ...], unknowns: tuple[Unknown, ...]) -> Solved | NoValues:
+        return solve_csp(constraints, unknowns, partial(check_deadline, self._deadline))
+
+    def _excludes(self, domain: ValueDomain, optional: bool, first: CspConstraint, second: CspConstraint) -> bool:
+        """Whether no one value meets both clues."""
+        unknowns = (Unknown(domain, optional=optional),)
+        for one, other in ((first, second), (second, first)):
+            example = self.solve((one,), unknowns)
+            if not isinstance(example, NoValues) and other.is_met_by({0: example[0]}):
+                return False
+        return self._solve((first, second), unknowns) is NoValues.IMPOSSIBLE
+
+    def _solve_group(
+        self, group: Sequence[TheoryLiteral], unknowns: Mapping[Cell, Unknown], value_of: Callable[[Cell], Value | None]
+    ) -> dict[Cell, Value | None] | NoValues:
+        numbers: dict[Cell, int] = {}
+        constraints = tuple(
+            CspConstraint(
+                atom,
+                passes,
+                tuple(numbers.setdefault(c, len(numbers)) if c in unknowns else known(value_of(c)) for c in cells),
+            )
+            for atom, passes, cells in group
+        )
+        found = self.solve(constraints, tuple(unknowns[cell] for cell in numbers))
+        return found if isinstance(found, NoValues) else dict(zip(numbers, found, strict=True))
+
+    def _least_conflict(
+        self, group: Sequence[TheoryLiteral], unknowns: Mapping[Cell, Unknown], value_of: Callable[[Cell], Value | None]
+    ) -> tuple[TheoryLiteral, ...]:
+        needed = list(group)
+        for theory_literal in reversed(group):
+            others = [other for other in needed if other is not theory_literal]
+            if self._solve_group(others, unknowns, value_of) is NoValues.IMPOSSIBLE:
+                needed = others
+        return tuple(needed)
+
+
+def _groups(theory_literals: Iterable[TheoryLiteral], unknowns: Mapping[Cell, Unknown]) -> list[list[TheoryLiteral]]:
+    """The demands, split so that no two groups share an unknown."""
+    leaders: dict[Cell, Cell] = {}
+
+    def leader(cell: Cell) -> Cell:
+        while leaders.setdefault(cell, cell) != cell:
+            cell = leaders[cell]
+        return cell
+
+    listed = [
+        (theory_literal, [cell for cell in theory_literal.cells if cell in unknowns])
+        for theory_literal in dict.fromkeys(theory_literals)
+    ]
+    for _, cells in listed:
+        for cell in cells[1:]:
+            leaders[leader(cell)] = leader(cells[0])
+    groups: dict[Cell | TheoryLiteral, list[TheoryLiteral]] = {}
+    for theory_literal, cells in listed:
+        groups.setdefault(leader(cells[0]) if cells else theory_literal, []).append(theory_literal)
+    return list(groups.values())

@@ -1,0 +1,138 @@
+"""How many of a run of equal events a formula without joins needs to see, judged from its shape.
+
+Cutting a run to that length never changes the value of the formula. Many formulas need no blanks at all: events of
+which every fact is false. Some need only to know which events occur.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from declsat.encoder.circuit import (
+    FALSE,
+    FORWARD,
+    TRUE,
+    CircuitNode,
+    Conjunction,
+    Count,
+    Disjunction,
+    Let,
+    Literal,
+    NextStep,
+    Release,
+    TruthValue,
+    Until,
+    operands_of,
+)
+
+Nodes: TypeAlias = Mapping[int, CircuitNode]
+"""By number, in ascending order. A Let is a leaf here."""
+
+
+def ignores_order(nodes: Nodes, read_first: Sequence[int]) -> bool:
+    """Whether these nodes only combine `F p` and `G p`, each p about one event: then the set of events decides."""
+    of_one_event: set[int] = set()
+    of_the_set: set[int] = set()
+    for number, node in nodes.items():
+        if isinstance(node, Literal | Let):
+            of_one_event.add(number)
+        elif isinstance(node, TruthValue | Conjunction | Disjunction):
+            for group in (of_one_event, of_the_set):
+                if group.issuperset(operands_of(node)):
+                    group.add(number)
+        elif isinstance(node, Until | Release) and node.direction == FORWARD and node.right in of_one_event:
+            is_unary = node.left == (TRUE if isinstance(node, Until) else FALSE)
+            of_the_set.update([number] if is_unary else [])
+    return of_the_set.issuperset(read_first)
+
+
+class _Way(NamedTuple):
+    direction: int
+    beyond: bool
+
+
+class Run:
+    """A run of events that have just the `true` facts, and that bind an event for just the `binding` Lets.
+
+    `read_first` are the nodes that are read at the first position. Any node may be read at an event outside the run.
+    """
+
+    def __init__(self, nodes: Nodes, read_first: Sequence[int], true: set[int], binding: set[Let]) -> None:
+        self._nodes, self._read_first = nodes, read_first
+        self._known: dict[int, bool] = {}
+        """The nodes whose value on the run does not depend on other events."""
+        for number, node in nodes.items():
+            if (value := self._value(node, true, binding)) is not None:
+                self._known[number] = value
+
+    def is_overlooked(self) -> bool:
+        """Whether the whole run can go.
+
+        A node that passes over the run has the same values elsewhere without it, and so has a step onto such a node.
+        The run may come first in the trace, so what is read there must be built of nodes that pass forward.
+        """
+        looks_ahead: dict[int, bool] = {}
+        for number, node in self._nodes.items():
+            way = self._way_over(node)
+            if isinstance(node, Until | Release | Count | NextStep) and way is None and not self._steps_over(node):
+                return False
+            if isinstance(node, TruthValue | Conjunction | Disjunction):
+                looks_ahead[number] = all(looks_ahead[operand] for operand in operands_of(node))
+            else:
+                looks_ahead[number] = way is not None and way.direction == FORWARD
+        return all(looks_ahead[number] for number in self._read_first)
+
+    def needed_length(self) -> int:
+        """A length, 1 or more, to which the run can be cut.
+
+        A node has one value all along the run, but for margins at its start and end. A step widens a margin by one,
+        and a counter by its count less one. Until and Release do not, since unfolding them twice on equal operands is
+        the same as once. The run must hold both margins and one event between, for each node read from outside it.
+        """
+        margins: dict[int, tuple[int, int]] = {}
+        read_from_outside = list(self._read_first)
+        for number, node in self._nodes.items():
+            if isinstance(node, NextStep):
+                read_from_outside.append(node.operand)
+            elif isinstance(node, Until | Release | Count):
+                read_from_outside.append(number)
+            is_level = number in self._known or isinstance(node, Let) or self._way_over(node) or self._steps_over(node)
+            margins[number] = (0, 0) if is_level else _margins(node, [margins[each] for each in operands_of(node)])
+        return 1 + max((sum(margins[number]) for number in read_from_outside), default=0)
+
+    def _value(self, node: CircuitNode, true: set[int], binding: set[Let]) -> bool | None:
+        match node:
+            case TruthValue(value):
+                return value
+            case Literal(fact, positive):
+                return (fact in true) == positive
+            case Let() if node not in binding:
+                return False
+            case Conjunction(operands) | Disjunction(operands):
+                deciding, found = isinstance(node, Disjunction), {self._known.get(operand) for operand in operands}
+                return deciding if deciding in found else None if None in found else not deciding
+            case _:
+                return None
+
+    def _way_over(self, node: CircuitNode) -> _Way | None:
+        """A node passes over the run if its unfolding there comes down to "the same again at the next position"."""
+        known = self._known.get
+        match node:
+            case Until(direction, beyond, left, right) if (known(left), known(right)) == (True, False):
+                return _Way(direction, beyond)
+            case Release(direction, beyond, left, right) if (known(left), known(right)) == (False, True):
+                return _Way(direction, beyond)
+            case Count(at_least, _, operand) if known(operand) == (not at_least):
+                return _Way(FORWARD, not at_least)
+            case _:
+                return None
+
+    def _steps_over(self, node: CircuitNode) -> bool:
+        """Whether it is a step onto a node that passes over the run the same way, and agrees about the end."""
+        return isinstance(node, NextStep) and self._way_over(self._nodes[node.operand]) == (node.direction, node.beyond)
+
+
+def _margins(node: CircuitNode, of_operands: Sequence[tuple[int, int]]) -> tuple[int, int]:
+    start, end = map(max, zip(*of_operands, strict=True))
+    if isinstance(node, NextStep):
+        return (start, end + 1) if node.direction == FORWARD else (start + 1, end)
+    return start, end + node.count - 1 if isinstance(node, Count) else end

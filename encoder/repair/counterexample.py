@@ -1,0 +1,59 @@
+"""Where a candidate breaks a form, add the clauses that keep the solver from proposing it again."""
+
+from declsat.edits.until_form import FALSE, All, Counting, Form, Freeze, Some, StrictUntil
+from declsat.encoder.repair.candidate import Candidate
+from declsat.encoder.repair.grounding import BoundSlots, Claim, SlotGrounding
+from declsat.encoder.repair.slots import Slot
+
+# Deleting a blocker only uncovers the next one, so a few are answered in advance.
+_BLOCKERS_AT_ONCE = 3
+
+
+class Counterexamples:
+    def __init__(self, grounding: SlotGrounding, candidate: Candidate) -> None:
+        self._grounding, self._candidate = grounding, candidate
+        self._done: set[Claim] = set()
+
+    def refute(self, form: Form, slot: Slot, bound: BoundSlots) -> None:
+        """The form is false at the slot. Afterwards, its literal cannot be true on this candidate."""
+        if type(form) is Some:
+            for part in form.parts:
+                self.refute(part, slot, bound)
+        elif type(form) is All:
+            false_parts = [part for part in form.parts if not self._candidate.holds(part, slot, bound)]
+            if all(part.temporal for part in false_parts):
+                for part in false_parts:
+                    self.refute(part, slot, bound)
+        elif type(form) is Freeze:
+            self.refute(form.body, slot, {**bound, form.name: slot})
+        elif type(form) is StrictUntil or type(form) is Counting:
+            claim = self._grounding.claim(form, slot, bound)
+            if claim not in self._done:
+                self._done.add(claim)
+                if type(form) is StrictUntil:
+                    self._refute_until(claim, form)
+                elif type(form) is Counting:
+                    self._refute_count(claim, form)
+
+    def _refute_until(self, claim: Claim, form: StrictUntil) -> None:
+        holds, bound, blockers = self._candidate.holds, claim.bound, 0
+        for event in self._candidate.ahead(form, claim.slot):
+            if form.goal.temporal and not blockers:
+                self.refute(form.goal, event, bound)
+            elif blockers and holds(form.goal, event, bound):
+                return
+            if not holds(form.hold, event, bound):
+                self._grounding.pass_only_if_allowed(claim, form, event)
+                if form.hold.temporal:
+                    self.refute(form.hold, event, bound)
+                blockers += 1
+                if blockers == _BLOCKERS_AT_ONCE and form.goal is not FALSE:
+                    return
+        if form.strong:
+            self._grounding.pass_only_if_allowed(claim, form, None)
+
+    def _refute_count(self, claim: Claim, form: Counting) -> None:
+        self._grounding.count(claim, form)
+        for event in self._candidate.ahead(form, claim.slot) if form.operand.temporal else ():
+            if not self._candidate.holds(form.operand, event, claim.bound):
+                self.refute(form.operand, event, claim.bound)

@@ -1,0 +1,187 @@
+"""The growing problem of one case: read the solver's answer, and either accept it or add what rules it out."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from declsat.edits.cases import Case, Insertion, Plan
+from declsat.edits.compiled_model import CompiledModel
+from declsat.edits.until_form import Counting, Form, Passes, StrictUntil, forms_in
+from declsat.encoder.repair.candidate import Candidate
+from declsat.encoder.repair.counterexample import Counterexamples
+from declsat.encoder.repair.definitions import YES, Definitions
+from declsat.encoder.repair.grounding import SlotGrounding
+from declsat.encoder.repair.scheduling import Scheduler
+from declsat.encoder.repair.slots import START, ActivityChoice, Before, Slot, Slots, chosen_activities
+from declsat.encoder.repair.time_literals import TimeBound, TimeLiterals
+from declsat.encoder.repair.value_literals import ValueLiterals
+from declsat.log.events import TIME_KEY
+from declsat.theory.atoms import CASE, Cell, TheoryLiteral
+from declsat.values import Value, from_microseconds
+
+
+class RepairEncoding:
+    def __init__(self, compiled: CompiledModel, case: Case, chosen: Sequence[int], deadline: float | None) -> None:
+        """`chosen` lists the constraints to repair against."""
+        self._compiled, self._case, self._chosen = compiled, case, chosen
+        self.clauses = clauses = Definitions(deadline)
+        self.problem = clauses.problem
+        self.out_of_reach: list[TheoryLiteral] = []
+        """Demands that were ruled out without a proof. From then on, the problem's optimum is no lower bound."""
+        self._slots = Slots(compiled, case, clauses)
+        time_literals = TimeLiterals(case, self._slots, clauses)
+        self._payloads = ValueLiterals(compiled, case, self._slots, time_literals, clauses)
+        self._grounding = SlotGrounding(compiled, self._slots, time_literals, self._payloads, clauses)
+        self._scheduler = Scheduler(case, self._slots, time_literals if compiled.reads_times else None, clauses)
+        self._promises: dict[int, int] = {}
+        """By constraint, the literal that promises it, once a candidate has broken it."""
+        self._ended: set[StrictUntil | Counting] = set()
+        self._watched: set[Form] = set()
+
+    @property
+    def recurs(self) -> bool:
+        """Whether some witness has led to another of its kind."""
+        return bool(self._grounding.recurring)
+
+    def cost(self, weight: int) -> int:
+        return weight // self._slots.unit
+
+    def constraints_out_of_reach(self) -> list[str]:
+        atoms = {theory_literal.atom for theory_literal in self.out_of_reach}
+        hardest = {atom for atom in atoms if atom.calculates or len(atom.reads) > 1} or atoms
+        return [
+            str(self._compiled.model[rule])
+            for rule in (self._chosen if atoms else ())
+            if any(isinstance(part, Passes) and part.atom in hardest for part in forms_in(self._compiled.forms[rule]))
+        ]
+
+    def refine(self, true: frozenset[int]) -> Plan | None:
+        """The answer as a plan if it is a repair. Otherwise None, and the problem no longer allows it."""
+        with self._compiled.theory.until(self.clauses.deadline):
+            return self._refine(true)
+
+    def _refine(self, true: frozenset[int]) -> Plan | None:
+        def holds(literal: int) -> bool:
+            return (abs(literal) in true) == (literal > 0)
+
+        needed = self.clauses.needed(true, filter(holds, self._promises.values()))
+        meant: dict[type, dict[int, Any]] = {Before: {}, ActivityChoice: {}, TimeBound: {}, TheoryLiteral: {}}
+        for literal in needed:
+            if (meaning := self.clauses.meanings.get(literal)) is not None:
+                meant[type(meaning)][literal] = meaning
+        present = [slot for slot in self._slots.all if holds(slot.present)]
+        arrangement = self._scheduler.schedule(present, meant[Before], meant[TimeBound])
+        if arrangement is None:
+            return None
+        events, times = arrangement
+        activities = chosen_activities(present, list(meant[ActivityChoice].values()))
+        values = self._values(holds, activities, times, meant[TheoryLiteral].values())
+        candidate = Candidate(events, activities, times, values, self._payloads, self.clauses)
+        violated = self._violated(candidate)
+        broken = [rule for rule in violated if rule not in self._promises or holds(self._promises[rule])]
+        if broken:
+            self._refute(candidate, broken, needed)
+            return None
+        if TIME_KEY not in self._compiled.model.condition_keys and (
+            centred := self._scheduler.centred(events, meant[TimeBound])
+        ):
+            smoother = Candidate(events, activities, centred, values, self._payloads, self.clauses)
+            candidate = smoother if self._violated(smoother) == violated else candidate
+        return self._plan(candidate, violated)
+
+    def _violated(self, candidate: Candidate) -> list[int]:
+        return [rule for rule in self._chosen if not candidate.holds(self._compiled.forms[rule], START, {})]
+
+    def _values(
+        self,
+        holds: Callable[[int], bool],
+        activities: Mapping[Slot, str],
+        times: Mapping[Slot, int | None],
+        theory_literals: Iterable[TheoryLiteral],
+    ) -> dict[Cell, Value | None]:
+        compiled, case, payloads, slots = self._compiled, self._case, self._payloads, self._slots.all
+        new_events = [slot for slot in activities if slot.id >= len(case)]
+        set_cells = [Cell(slot.id, key) for slot in new_events for key in compiled.payload_keys(activities[slot])]
+        set_cells += [
+            cell
+            for cell, change in payloads.changes.items()
+            if holds(change) and (cell.event == CASE or slots[cell.event] in activities)
+        ]
+        unknowns = {
+            cell: compiled.unknown(case, cell, None if cell.event == CASE else activities[slots[cell.event]])
+            for cell in set_cells
+        }
+        new_times: dict[Cell, Value | None] = {}
+        if TIME_KEY in compiled.model.condition_keys:
+            new_times = {Cell(slot.id, TIME_KEY): from_microseconds(times[slot] or 0) for slot in new_events}
+        open_theory_literals = [
+            theory_literal
+            for theory_literal in theory_literals
+            if any(cell in unknowns or cell in new_times for cell in theory_literal.cells)
+        ]
+        values, conflicts = compiled.theory.choose(
+            open_theory_literals, unknowns, lambda cell: new_times.get(cell) or payloads.given(cell)
+        )
+        for conflict in conflicts:
+            payloads.forbid(conflict, frozenset(unknowns))
+            if not conflict.proven or any(
+                cell in new_times for theory_literal in conflict.theory_literals for cell in theory_literal.cells
+            ):
+                self.out_of_reach += conflict.theory_literals
+        return values | new_times
+
+    def _refute(self, candidate: Candidate, broken: Sequence[int], needed: Sequence[int]) -> None:
+        counterexamples = Counterexamples(self._grounding, candidate)
+        claims = filter(None, map(self._grounding.claims_by_literal.get, needed if self._watched else ()))
+        false_claims = [
+            claim
+            for claim in claims
+            if claim.form in self._watched and not candidate.holds(claim.form, claim.slot, claim.bound)
+        ]
+        for claim in false_claims:
+            counterexamples.refute(claim.form, claim.slot, claim.bound)
+        # While the solver is wrong about which event is last, more witnesses would only lengthen the chain.
+        for rule in () if false_claims else broken:
+            if rule not in self._promises:
+                self._promise(rule)
+            counterexamples.refute(self._compiled.forms[rule], START, {})
+        for seeker in [seeker for seeker in self._grounding.recurring if seeker not in self._ended]:
+            self._end_recurrence(seeker)
+
+    def _promise(self, rule: int) -> None:
+        price = self._compiled.costs.violations[rule]
+        promise = self._promises[rule] = -self._slots.edit(price)
+        self.clauses.define(promise, [self._grounding.literal(self._compiled.forms[rule], START, {})])
+
+    def _end_recurrence(self, seeker: StrictUntil | Counting) -> None:
+        """Make the solver name a last event of the kind. No witness can lie beyond it, so the chain has to close."""
+        self._ended.add(seeker)
+        for extreme in self._compiled.extremes(seeker):
+            if extreme not in self._watched:
+                self._watched.update(forms_in(extreme))
+                self.clauses.define(YES, [self._grounding.literal(extreme, START, {})])
+                for form in extreme.parts:
+                    if isinstance(form, StrictUntil) and form.strong:
+                        self._grounding.pass_only_if_allowed(self._grounding.claim(form, START, {}), form, None)
+
+    def _plan(self, candidate: Candidate, violated: Sequence[int]) -> Plan:
+        case, length = self._case, len(self._case)
+        numbers = {CASE: CASE} | {slot.id: slot.id for slot in candidate.events}
+        inserted: list[Insertion] = []
+        gap = 0
+        for slot in candidate.events:
+            if slot.id < length:
+                gap = slot.id + 1
+            else:
+                numbers[slot.id], time = length + len(inserted), candidate.times.get(slot)
+                inserted.append(Insertion(gap, candidate.activities[slot], None if time is None else time - case.start))
+        return Plan(
+            deleted=tuple(position for position in range(length) if position not in numbers),
+            inserted=tuple(inserted),
+            modified=tuple(cell for cell in candidate.values if 0 <= cell.event < length),
+            theory_literals=tuple(
+                theory_literal._replace(cells=tuple(Cell(numbers[event], key) for event, key in theory_literal.cells))
+                for theory_literal in candidate.relied_on
+            ),
+            values={Cell(numbers[event], key): value for (event, key), value in candidate.values.items()},
+            penalty=sum(self._compiled.costs.violations[rule] or 0 for rule in violated),
+        )

@@ -1,0 +1,164 @@
+"""Literals on attribute values.
+
+The solver picks demands, and values for them are sought afterwards. To spare most of the conflicts, it is told at
+once which demands on one cell exclude each other, and for a small domain which values meet them.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
+from itertools import combinations, islice
+
+from declsat.edits.cases import Case
+from declsat.edits.compiled_model import CompiledModel
+from declsat.encoder.repair.definitions import NO, YES, Definitions
+from declsat.encoder.repair.slots import Slot, Slots
+from declsat.encoder.repair.time_literals import TimeLiterals
+from declsat.log.events import NAME_KEY, TIME_KEY
+from declsat.theory.atoms import CASE, Cell, TheoryAtom, TheoryLiteral
+from declsat.theory.csp import CspConstraint, known
+from declsat.theory.linearize import Nonlinear, Variable, choices
+from declsat.theory.solver import TheoryConflict
+from declsat.values import Value
+
+_MOST_LISTED = 10
+_MOST_COMPARED = 12
+"""Demands on one cell that each new one is compared with."""
+
+
+class ValueLiterals:
+    def __init__(
+        self, compiled: CompiledModel, case: Case, slots: Slots, time_literals: TimeLiterals, clauses: Definitions
+    ) -> None:
+        self._compiled, self._case, self._slots, self._time_literals, self._clauses = (
+            compiled,
+            case,
+            slots,
+            time_literals,
+            clauses,
+        )
+        self.changes: dict[Cell, int] = {}
+        """Whether an edit sets the cell: NO if none may, and YES if the event is new."""
+        self._literals: dict[TheoryLiteral, int] = {}
+        self._value_literals: dict[Cell, list[tuple[Value, int]]] = {}
+        self._restrictions: dict[Cell, dict[CspConstraint, int]] = {}
+
+    def cells(self, atom: TheoryAtom, holders: Sequence[Slot]) -> tuple[Cell, ...]:
+        compiled, case = self._compiled, self._case
+        return tuple([compiled.cell(case, slot.id, read.key) for slot, read in zip(holders, atom.reads, strict=True)])
+
+    def given(self, cell: Cell) -> Value | None:
+        """The cell's value unless an edit sets it."""
+        if cell.event < len(self._case):
+            return self._case.value(cell)
+        return self._slots.all[cell.event].activities[0] if cell.key == NAME_KEY else None
+
+    def is_new_time(self, cell: Cell) -> bool:
+        return cell.key == TIME_KEY and cell.event >= len(self._case)
+
+    def literal(self, theory_literal: TheoryLiteral) -> int:
+        if (literal := self._literals.get(theory_literal)) is None:
+            literal = self._literals[theory_literal] = self._new_literal(theory_literal)
+        return literal
+
+    def forbid(self, conflict: TheoryConflict, set_cells: frozenset[Cell]) -> None:
+        """Rule out the conflict for as long as the same cells are set."""
+        ways_out = [-self._literals[theory_literal] for theory_literal in conflict.theory_literals]
+        for cell in dict.fromkeys(cell for theory_literal in conflict.theory_literals for cell in theory_literal.cells):
+            ways_out.append(self._outside_domain(cell) if cell in set_cells else self.changes[cell])
+        self._clauses.lemma(*ways_out)
+
+    def _new_literal(self, theory_literal: TheoryLiteral) -> int:
+        atom, passes, cells = theory_literal
+        clauses = self._clauses
+        changes = {cell: self._change(cell) for cell in cells}
+        open_cells = [cell for cell, change in changes.items() if change != NO]
+        as_given = self._as_given(theory_literal) if YES not in changes.values() else None
+        if not open_cells and as_given is not None:
+            return as_given
+        if len(cells) == 1 and open_cells:
+            literal = self._restriction(cells[0], CspConstraint(atom, passes, (0,)))
+        else:
+            literal = clauses.new()
+            if as_given is not None:
+                clauses.define(literal, [*changes.values(), as_given])
+            for cell in () if any(map(self.is_new_time, cells)) else open_cells:
+                others = [change for other, change in changes.items() if other != cell]
+                if YES not in others:
+                    operands = tuple(0 if other == cell else known(self.given(other)) for other in cells)
+                    clauses.lemma(-literal, *others, self._restriction(cell, CspConstraint(atom, passes, operands)))
+            if len(changes) == len(cells) and len(open_cells) == 2 and not any(map(self.is_new_time, cells)):
+                self._tabulate(literal, theory_literal, *open_cells)
+        clauses.meanings[literal] = theory_literal
+        return literal
+
+    def _as_given(self, theory_literal: TheoryLiteral) -> int | None:
+        """The demand if no value is set; None if that is no mere bound on new timestamps."""
+        atom, passes, cells = theory_literal
+        if not any(map(self.is_new_time, cells)):
+            return YES if atom.passes([self.given(cell) for cell in cells]) == passes else NO
+        operands = [Variable(cell.event, datetime) if self.is_new_time(cell) else self.given(cell) for cell in cells]
+        with suppress(Nonlinear):
+            return self._time_literals.meets(choices(atom, passes, operands))
+        return None
+
+    def _restriction(self, cell: Cell, constraint: CspConstraint) -> int:
+        """A literal for a clue whose one unknown is the cell."""
+        others = self._restrictions.setdefault(cell, {})
+        if (literal := others.get(constraint)) is not None:
+            return literal
+        clauses, change = self._clauses, self.changes[cell]
+        literal = clauses.new()
+        if change != YES and not constraint.is_met_by({0: self.given(cell)}):
+            clauses.lemma(-literal, change)
+        if values := self._values(cell):
+            clauses.lemma(-literal, -change, *(chosen for value, chosen in values if constraint.is_met_by({0: value})))
+        else:
+            unknown, outside = self._compiled.unknown(self._case, cell, None), self._outside_domain(cell)
+            for other_constraint, other in [(constraint, literal), *islice(others.items(), _MOST_COMPARED)]:
+                if self._compiled.theory.excludes(unknown.domain, unknown.optional, other_constraint, constraint):
+                    clauses.lemma(-literal, -other, outside)
+        others[constraint] = literal
+        return literal
+
+    def _tabulate(self, literal: int, theory_literal: TheoryLiteral, first: Cell, second: Cell) -> None:
+        """If both cells are set from short lists, say which values go together."""
+        given = {cell: self.given(cell) for cell in theory_literal.cells}
+        for value, chosen in self._values(first) if self._values(second) else ():
+            fitting = [
+                partner
+                for other, partner in self._values(second)
+                if theory_literal.atom.passes(list((given | {first: value, second: other}).values()))
+                == theory_literal.passes
+            ]
+            self._clauses.lemma(-literal, -chosen, -self.changes[second], *fitting)
+
+    def _values(self, cell: Cell) -> list[tuple[Value, int]]:
+        """For a small domain, each value with a literal for setting the cell to it. Otherwise none."""
+        if cell not in self._value_literals:
+            members = self._compiled.domains[cell.key].members(_MOST_LISTED) or ()
+            literals = [self._clauses.new() for _ in members]
+            self._value_literals[cell] = list(zip(members, literals, strict=True))
+            if literals:
+                self._clauses.lemma(-self.changes[cell], *literals)
+            for first, second in combinations(literals, 2):
+                self._clauses.lemma(-first, -second)
+        return self._value_literals[cell]
+
+    def _outside_domain(self, cell: Cell) -> int:
+        """The cell keeps a value that no edit could give it, so that what is proven of new values does not apply."""
+        change = self.changes[cell]
+        return NO if change == YES or self._compiled.domains[cell.key].admits(self.given(cell)) else -change
+
+    def _change(self, cell: Cell) -> int:
+        if (change := self.changes.get(cell)) is None:
+            if cell.event == CASE:
+                change = YES if self._compiled.problem.open_case else NO
+            elif cell.key in (NAME_KEY, TIME_KEY):
+                change = NO
+            elif cell.event >= len(self._case):
+                change = YES
+            else:
+                change = self._slots.edit(self._compiled.costs.modify(self._case.activities[cell.event], cell.key))
+            self.changes[cell] = change
+        return change
