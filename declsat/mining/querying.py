@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, TypeAlias, Unpack
 
 import numpy as np
 
+from declsat import limits
 from declsat.errors import LimitError, ModelError
 from declsat.inputs.vocabulary import warn_of_unknown_names
-from declsat.limits import MAX_QUERY_CANDIDATES
 from declsat.log.columns import Rows
 from declsat.log.formats.read_options import ReadArguments
 from declsat.log.reading import LogSource, read_log
@@ -123,9 +123,10 @@ def _selection(selections: Selections, atom: Atom) -> ActRows:
 
 def _one_by_one(selections: Selections, pattern: Pattern, allowed: list[int]) -> Iterator[_Lot]:
     names, cases = selections.tables.act.activities, len(selections.log)
-    if (total := math.perm(len(allowed), len(pattern.placeholders))) > MAX_QUERY_CANDIDATES:
+    if (total := math.perm(len(allowed), len(pattern.placeholders))) > limits.MAX_QUERY_CANDIDATES:
         raise LimitError(
-            f"this query has {total:,} candidates, and the limit is {MAX_QUERY_CANDIDATES:,}. Use fewer placeholders."
+            f"this query has {total:,} candidates, and the limit is {limits.MAX_QUERY_CANDIDATES:,}. "
+            "Use fewer placeholders."
         )
     candidates = permutations(allowed, len(pattern.placeholders))
     while lot := list(islice(candidates, _CANDIDATES_AT_ONCE)):

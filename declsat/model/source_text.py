@@ -4,8 +4,8 @@ import io
 import re
 from pathlib import Path
 
+from declsat import limits
 from declsat.errors import LimitError, ModelError, suggestion
-from declsat.limits import MAX_MODEL_BYTES
 from declsat.model.syntax.spans import excerpt
 from declsat.runtime.decoding import decode, stream_chunks
 from declsat.runtime.files import LOG_SUFFIXES, expanded
@@ -26,9 +26,9 @@ def stream_text(stream: io.IOBase, file: str) -> str:
         )
     data = b""
     for chunk in stream_chunks(stream, file, ModelError):
-        if len(data := data + chunk) > MAX_MODEL_BYTES:
+        if len(data := data + chunk) > limits.MAX_MODEL_BYTES:
             raise LimitError(
-                f"the file is above {MAX_MODEL_BYTES // 2**20} MB, which is the limit on a model's size.", file
+                f"the file is above {limits.MAX_MODEL_BYTES // 2**20} MB, which is the limit on a model's size.", file
             )
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         raise ModelError("this is a compressed file or an office document, not a model. Save it as plain text.", file)

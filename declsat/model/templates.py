@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
 
+from declsat import limits
 from declsat.errors import LimitError, suggestion
-from declsat.limits import MAX_COUNT
 from declsat.model.syntax.spans import Span, excerpt
 
 
@@ -143,8 +143,8 @@ def parse_count(span: Span, spare: int = 0) -> int:
 
 
 def check_count(count: int, place: Span) -> int:
-    if count > MAX_COUNT:
-        raise place.error(f"this count is above {MAX_COUNT}, which is the limit on counts.", LimitError)
+    if count > limits.MAX_COUNT:
+        raise place.error(f"this count is above {limits.MAX_COUNT}, which is the limit on counts.", LimitError)
     return count
 
 

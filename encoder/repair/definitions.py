@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from typing import Any, Generic, TypeVar
 
-from declsat.limits import MAX_CLAUSES_PER_TRACE
+from declsat import limits
 from declsat.runtime.deadlines import GiveUp, check_deadline
 from declsat.solvers.interface import Problem
 
@@ -35,8 +35,8 @@ class Definitions:
 
     def check_limits(self) -> None:
         check_deadline(self.deadline)
-        if len(self.problem.hard) > MAX_CLAUSES_PER_TRACE:
-            raise GiveUp(f"the limit of {MAX_CLAUSES_PER_TRACE:,} clauses per trace was reached")
+        if len(self.problem.hard) > limits.MAX_CLAUSES_PER_TRACE:
+            raise GiveUp(f"the limit of {limits.MAX_CLAUSES_PER_TRACE:,} clauses per trace was reached")
 
     def lemma(self, *literals: int) -> None:
         """A clause that prunes, but gives no literal its meaning."""

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
+from declsat import limits
 from declsat.edits.cases import Case
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.until_form import Activities, Form
 from declsat.encoder.repair.definitions import NO, YES, Definitions, OrderEncoding
-from declsat.limits import MAX_INSERTION_CANDIDATES
 from declsat.runtime.deadlines import GiveUp
 
 Rank: TypeAlias = tuple[float, ...]
@@ -99,8 +99,11 @@ class Slots:
     def witness(
         self, parent: Slot, origin: Form, activities: tuple[str, ...], price: int, later: bool, pinned: bool
     ) -> Slot:
-        if len(self.all) > MAX_INSERTION_CANDIDATES and self.all[-MAX_INSERTION_CANDIDATES].parent is not None:
-            raise GiveUp(f"the limit of {MAX_INSERTION_CANDIDATES:,} candidate insertions per trace was reached")
+        if (
+            len(self.all) > limits.MAX_INSERTION_CANDIDATES
+            and self.all[-limits.MAX_INSERTION_CANDIDATES].parent is not None
+        ):
+            raise GiveUp(f"the limit of {limits.MAX_INSERTION_CANDIDATES:,} candidate insertions per trace was reached")
         slot = Slot(len(self.all), self.edit(price), activities, (0,), None, parent, origin, later, pinned)
         if pinned:
             slot.rank, slot.float = (*parent.rank[:-1], (slot.id + 1) * (1 if later else -1), 0), parent.float

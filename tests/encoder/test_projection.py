@@ -50,7 +50,7 @@ def views_of(traces, rule):
     model = parse_model(rule)
     form = push_down_negation([translate(model.constraints[0])])
     selection = Selection(Comparisons(Log.from_traces(traces), model.value_order()))
-    return projection.Projector(form, selection, Views()).traces(split_at_binders(form.circuit))
+    return projector.Projector(form, selection, Views()).traces(split_at_binders(form.circuit))
 
 
 @settings(max_examples=80)

@@ -2,8 +2,7 @@
 
 import pytest
 
-from declsat import LimitError, ModelError, OptionError, parse_model, read_model
-from declsat.model import source_text
+from declsat import LimitError, ModelError, OptionError, limits, parse_model, read_model
 from tests.model.samples import XML, xml_constraint, xml_model
 
 # The text before ^ gives the column.
@@ -105,7 +104,7 @@ def test_the_deepest_formula_can_still_be_printed_and_worded():
 
 
 def test_a_file_past_the_size_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(source_text, "MAX_MODEL_BYTES", 10)
+    monkeypatch.setattr(limits, "MAX_MODEL_BYTES", 10)
     (tmp_path / "m.decl").write_text("Init[a]\n" * 2)
     with pytest.raises(LimitError, match="limit on a model's size"):
         read_model(tmp_path / "m.decl")

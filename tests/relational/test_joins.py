@@ -135,7 +135,7 @@ def test_a_long_trace_is_not_joined_pair_by_pair(link, monkeypatch):
     monkeypatch.setattr(nested_loop, "PAIRS_AT_ONCE", 2**12)
     tried, expand = [], nested_loop.expand
     monkeypatch.setattr(
-        scanning, "expand", lambda starts, lengths: tried.append(lengths.sum()) or expand(starts, lengths)
+        nested_loop, "expand", lambda starts, lengths: tried.append(lengths.sum()) or expand(starts, lengths)
     )
     length, rng = 6000, random.Random(1)
     moments = (strategies.START + timedelta(seconds=rng.randrange(1000)) for _ in range(length))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from declsat import limits
 from declsat.errors import LimitError
-from declsat.limits import MAX_NESTING
 from declsat.model.syntax.spans import Span
 
 OPEN, CLOSE, END = "OPEN", "CLOSE", "$END"
@@ -59,8 +59,10 @@ def ungrouped(part: Any) -> Any:
 
 
 def check_nesting(depth: int, place: Span) -> None:
-    if depth > MAX_NESTING:
-        raise place.error(f"this is nested more than {MAX_NESTING} deep, which is the limit on nesting.", LimitError)
+    if depth > limits.MAX_NESTING:
+        raise place.error(
+            f"this is nested more than {limits.MAX_NESTING} deep, which is the limit on nesting.", LimitError
+        )
 
 
 def _balanced(tokens: Iterable[Token], whole: Span) -> Iterator[Token]:
