@@ -98,7 +98,7 @@ def test_colliding_hashes_cost_only_time(monkeypatch):
 def test_twins_are_just_the_equal_sequences(sequences):
     tags = np.array([tag for tag, _ in sequences], dtype=np.int64)
     owners = np.array([owner for owner, (_, items) in enumerate(sequences) for _ in items], dtype=np.int64)
-    found = deduplication.find_twins(
+    found = deduplication.find_representatives(
         tags, owners, [np.array([x for _, items in sequences for x in items], dtype=np.int64)]
     )
     assert [sequences[twin] for twin in found] == sequences

@@ -88,7 +88,7 @@ def test_each_activation_is_judged_as_by_trying_all_pairs(link, missing, steps):
             if not fulfilled
         ]
         (side,) = constraint.obligations
-        assert evaluation.plan.select(side.trigger).events[evaluation.unfulfilled(side)].tolist() == expected
+        assert evaluation.selections.select(side.trigger).events[evaluation.unfulfilled(side)].tolist() == expected
 
 
 def assert_same_at_every_event(log, model, missing="false"):
