@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
 NO_EVENT = -1
 """The position where no single event is to blame."""
+
+Violation: TypeAlias = tuple[int, int | None, str]
+"""The constraint, the position of the event if one is to blame, and the reason."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,14 @@ class Violations:
             np.concatenate([empty.astype(np.int64), *(part.times for part in parts)]),
             stack([part.reason for part in parts]),
         )
+
+    def of_trace(self, trace: int) -> list[Violation]:
+        rows = slice(*self.trace.searchsorted([trace, trace + 1]))
+        columns = (self.constraint[rows].tolist(), self.position[rows].tolist(), self.reason.codes[rows].tolist())
+        return [
+            (constraint, None if position == NO_EVENT else position, str(self.reason.values[reason]))
+            for constraint, position, reason in zip(*columns, strict=True)
+        ]
 
     def to_frame(self, cases: Sequence[str], constraints: Sequence[str]) -> pd.DataFrame:
         """The rows with case names and constraint texts in place of positions."""

@@ -16,7 +16,9 @@ from declsat.relational.evaluator import Evaluation
 from declsat.report.wording import constraint_text, counted
 
 
-class Rule(NamedTuple):
+class RuleSummary(NamedTuple):
+    """A constraint and how it fared."""
+
     position: int
     text: str
     sentence: str
@@ -73,11 +75,11 @@ class Findings:
         return ", ".join([self.verdict, *(f"{label.lower()} {figure}" for label, figure in self.figures.items())])
 
     @cached_property
-    def rules(self) -> list[Rule]:
+    def rules(self) -> list[RuleSummary]:
         """The constraints, the most violated first."""
         violated, activating = (mask.sum(axis=0).tolist() for mask in (~self.holds, self.activated))
         rules = (
-            Rule(
+            RuleSummary(
                 position,
                 constraint_text(each),
                 each.sentence(),

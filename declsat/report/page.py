@@ -9,8 +9,8 @@ from jinja2 import Environment, StrictUndefined, Template
 from markupsafe import Markup
 
 from declsat.inputs.vocabulary import Vocabulary
-from declsat.report.bands import distribution
 from declsat.report.findings import Findings
+from declsat.report.histogram import distribution
 from declsat.report.page_data import page_data
 from declsat.report.wording import counted, number, percent, printable, score
 

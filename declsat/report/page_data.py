@@ -13,7 +13,6 @@ from declsat.log.events import CASE_PREFIX
 from declsat.log.log import NO_TIME, Log
 from declsat.log.moves import MoveKind, TraceRepair
 from declsat.model.model import Model
-from declsat.report.case_violations import violations_by_case
 from declsat.report.findings import Findings
 from declsat.report.steps import move_details, outcome
 from declsat.report.wording import printable, value_text
@@ -39,7 +38,6 @@ def _data(findings: Findings, band_of_case: Sequence[int]) -> dict[str, Any]:
         "activities": [printable(activity) for activity in log.activities],
         "sentences": [printable(rule.sentence) for rule in sorted(findings.rules)],
         "ruleKeys": [[printable(key) for key in Model((each,)).condition_keys] for each in findings.model],
-        "reasons": [printable(str(reason)) for reason in violations.reason.values],
         "events": {
             "activities": log.activity_codes.tolist(),
             "timeSteps": _time_steps(log),
@@ -52,7 +50,9 @@ def _data(findings: Findings, band_of_case: Sequence[int]) -> dict[str, Any]:
             "costs": findings.costs,
             "bands": band_of_case,
             "broken": [findings.violated_by(case) for case in range(len(log))],
-            "violations": violations_by_case(violations, len(log)),
+            "violations": [
+                [(*at, printable(why)) for *at, why in violations.of_trace(case)] for case in range(len(log))
+            ],
             "attributes": _attributes(log.case_columns, [key.removeprefix(CASE_PREFIX) for key in keys]),
             "repairs": repairs or None,
         },

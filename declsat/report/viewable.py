@@ -17,7 +17,6 @@ class Viewable(ABC):
         """What the views show of this result."""
 
     def __repr__(self) -> str:
-
         return f"<{type(self).__name__}: {self._findings().headline}>"
 
     def _repr_html_(self) -> str:

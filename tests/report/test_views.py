@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import declsat
 from declsat.log.moves import RepairStatus, TraceRepair
-from declsat.report.bands import distribution
+from declsat.report.histogram import distribution
 from declsat.report.steps import outcome
 from declsat.report.wording import number, percent, printable, score
 from tests.conftest import ROOT

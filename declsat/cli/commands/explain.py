@@ -71,14 +71,11 @@ def _repair(case: "Log", whole: "Log", model: "Model", settings: dict[str, Any])
 
 def _document(verdicts: "AlignResult", repaired: "RepairResult | None") -> dict[str, Any]:
     """As that of `align`, with the reasons and the repair in its one trace."""
-    from declsat.report.case_violations import violations_by_case
-
     document = verdicts.to_dict()
     (trace,) = document["traces"]
-    violations = verdicts.evaluation.violations()
     trace["violations"] = [
-        {"constraint": constraint, "position": position, "reason": violations.reason.values[reason]}
-        for constraint, position, reason in violations_by_case(violations, 1)[0]
+        {"constraint": constraint, "position": position, "reason": reason}
+        for constraint, position, reason in verdicts.evaluation.violations().of_trace(0)
     ]
     trace["repair"] = repaired.to_dict()["traces"][0] if repaired else None
     return document

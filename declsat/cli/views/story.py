@@ -1,4 +1,4 @@
-"""One case's story. As in the HTML report, events and rules are numbered from 1."""
+"""What `explain` shows of one case. As in the HTML report, events and rules are numbered from 1."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -7,26 +7,24 @@ from rich.console import Group, RenderableType
 
 from declsat.checking.result import AlignResult
 from declsat.cli.views.alignment_rows import LEGEND, AlignmentRows
-from declsat.cli.views.events import MOST_EVENTS, events_table, listed_values
+from declsat.cli.views.event_table import MOST_EVENTS, events_table, listed_values
 from declsat.cli.views.layout import BAD, FAINT, GOOD, STRONG, indented, paragraphs, section, text
 from declsat.log.events import CASE_PREFIX, Trace
 from declsat.log.moves import TraceRepair
 from declsat.model.model import Model
-from declsat.report.case_violations import Violation, violations_by_case
+from declsat.relational.violations import Violation
 from declsat.report.steps import outcome
 from declsat.report.wording import constraint_text, counted, number, score
-from declsat.values import Value
 
 _EVENTS_PER_REASON = 12
 
 
 def story_view(verdicts: AlignResult, repair: TraceRepair | None) -> RenderableType:
     """`verdicts` is that of a log of one case."""
-    trace, model, columns = verdicts.original[0], verdicts.model, verdicts.evaluation.violations()
-    (violations,) = violations_by_case(columns, 1)
+    trace, model, violations = verdicts.original[0], verdicts.model, verdicts.evaluation.violations().of_trace(0)
     parts: list[RenderableType] = [_opening(trace, verdicts), _events(trace, model, violations)]
     if violations:
-        parts.append(_reasons(trace, model, violations, columns.reason.values))
+        parts.append(_reasons(trace, model, violations))
     if violations and repair is not None:
         alignment = AlignmentRows(trace, repair.moves, folded=len(trace) > MOST_EVENTS)
         rows: list[RenderableType] = [alignment, text(LEGEND, FAINT)] if repair.moves else []
@@ -56,13 +54,13 @@ def _events(trace: Trace, model: Model, violations: Sequence[Violation]) -> Rend
     return section("What happened", events_table(trace, broken.condition_keys, rules_at))
 
 
-def _reasons(trace: Trace, model: Model, violations: Sequence[Violation], reasons: Sequence[Value]) -> RenderableType:
+def _reasons(trace: Trace, model: Model, violations: Sequence[Violation]) -> RenderableType:
     blocks = []
     for rule, of_rule in groupby(violations, lambda violation: violation[0]):
-        positions: dict[int, list[int | None]] = {}
+        positions: dict[str, list[int | None]] = {}
         for _, position, reason in of_rule:
             positions.setdefault(reason, []).append(position)
-        lines = [text(f"{_place(trace, places)}{reasons[reason]}", BAD) for reason, places in positions.items()]
+        lines = [text(f"{_place(trace, places)}{reason}", BAD) for reason, places in positions.items()]
         title = text(f"Rule {rule + 1}: {model[rule].sentence()}")
         blocks.append(Group(title, indented(Group(text(constraint_text(model[rule]), FAINT), *lines))))
     return section("Why", paragraphs(*blocks))

@@ -1,4 +1,4 @@
-"""Gathers the findings of all constraints into one table of violations."""
+"""Gathers the violations of all constraints into one table of violations."""
 
 from collections.abc import Iterator
 
@@ -9,8 +9,8 @@ from declsat.log.log import NO_TIME
 from declsat.model.constraints import Constraint, FormulaConstraint
 from declsat.model.english.phrases import atom_words
 from declsat.relational.blame.formulas import blame_formula
+from declsat.relational.blame.groups import ViolationGroup, in_traces
 from declsat.relational.blame.obligations import blame_obligation
-from declsat.relational.blame.reasons import Finding, in_traces
 from declsat.relational.blame.subjects import blame_subjects
 from declsat.relational.evaluator import Evaluation
 from declsat.relational.violations import NO_EVENT, Violations
@@ -20,17 +20,17 @@ def find_violations(evaluation: Evaluation) -> Violations:
     log = evaluation.log
     columns = zip(evaluation.model, evaluation.holds.T, evaluation.activated.T, strict=True)
     numbered = [
-        (number, finding)
+        (number, group)
         for number, (constraint, holds, activated) in enumerate(columns)
         if not holds.all()
-        for finding in _findings(evaluation, constraint, ~holds, activated)
-        if len(finding.traces)
+        for group in _blame(evaluation, constraint, ~holds, activated)
+        if len(group.traces)
     ]
-    empty, sizes = np.zeros(0, dtype=np.int64), [len(finding.traces) for _, finding in numbered]
-    traces = np.concatenate([empty, *(finding.traces for _, finding in numbered)])
-    events = np.concatenate([empty, *(finding.events for _, finding in numbered)])
-    finding_of = np.arange(len(numbered)).repeat(sizes)
-    numbers = np.array([number for number, _ in numbered], dtype=np.int32)[finding_of]
+    empty, sizes = np.zeros(0, dtype=np.int64), [len(group.traces) for _, group in numbered]
+    traces = np.concatenate([empty, *(group.traces for _, group in numbered)])
+    events = np.concatenate([empty, *(group.events for _, group in numbered)])
+    group_of = np.arange(len(numbered)).repeat(sizes)
+    numbers = np.array([number for number, _ in numbered], dtype=np.int32)[group_of]
     order = np.lexsort((events, numbers, traces))
     traces, events = traces[order], events[order]
     # NO_EVENT, being -1, reads the entry that is appended.
@@ -40,11 +40,11 @@ def find_violations(evaluation: Evaluation) -> Violations:
         position=np.where(events == NO_EVENT, NO_EVENT, events - log.offsets[traces]).astype(np.int32),
         activity=Column(np.append(log.activity_codes, np.int32(ABSENT))[events], list(log.activities)),
         times=np.append(log.times, NO_TIME)[events],
-        reason=Column.of(finding.reason for _, finding in numbered).take(finding_of[order]),
+        reason=Column.of(group.reason for _, group in numbered).take(group_of[order]),
     )
 
 
-def _findings(evaluation: Evaluation, constraint: Constraint, violated: Mask, activated: Mask) -> Iterator[Finding]:
+def _blame(evaluation: Evaluation, constraint: Constraint, violated: Mask, activated: Mask) -> Iterator[ViolationGroup]:
     if isinstance(constraint, FormulaConstraint):
         yield from blame_formula(evaluation.log, evaluation.formulas, constraint.formula, violated)
     elif constraint.subjects:

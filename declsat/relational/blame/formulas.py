@@ -1,6 +1,7 @@
 """Why a formula is violated: the part of it that fails, and the events at which it does."""
 
 from collections.abc import Iterator, Mapping
+from typing import assert_never
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from declsat.log.log import Log
 from declsat.model.english.phrases import activity_words, atom_words
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth, apply
 from declsat.model.syntax.printing import formula_text
-from declsat.relational.blame.reasons import Finding, at_events, in_traces
+from declsat.relational.blame.groups import ViolationGroup, at_events, in_traces
 from declsat.relational.ltlf.evaluator import Formulas
 from declsat.relational.ltlf.join_patterns import free_names
 
@@ -24,12 +25,12 @@ _PLACES = {
 _DUALS = {Operator.ALWAYS: Operator.EVENTUALLY, Operator.HISTORICALLY: Operator.ONCE, Operator.WEAK_NEXT: Operator.NEXT}
 
 
-def blame_formula(log: Log, formulas: Formulas, formula: Formula, violated: Mask) -> Iterator[Finding]:
+def blame_formula(log: Log, formulas: Formulas, formula: Formula, violated: Mask) -> Iterator[ViolationGroup]:
     yield in_traces(violated & (log.lengths == 0), f"the case has no events, so {formula_text(formula)} does not hold")
     yield from _from_start(log, formulas, formula, violated & (log.lengths > 0))
 
 
-def _from_start(log: Log, formulas: Formulas, formula: Formula, violated: Mask) -> Iterator[Finding]:
+def _from_start(log: Log, formulas: Formulas, formula: Formula, violated: Mask) -> Iterator[ViolationGroup]:
     """The formula is false at the first event of the violated traces."""
     match formula:
         case Apply(Operator.AND, operands):
@@ -46,14 +47,18 @@ def _from_start(log: Log, formulas: Formulas, formula: Formula, violated: Mask) 
         case AtLeast(count, Atom() as atom):
             yield in_traces(violated, f"{atom_words(atom)} occurs fewer than {count:,} times")
         case Apply(Operator.UNTIL | Operator.WEAK_UNTIL, (left, right)):
-            yield from _too_early(log, formulas, left, right, violated)
+            yield from _broken_until(log, formulas, left, right, violated)
         case Atom() | Bind() | Apply(Operator.NOT, (Atom(),)):
             yield at_events(log, log.offsets[:-1][violated], _failure_words(formula, {}))
-        case _:
+        case Truth() | Apply() | AtLeast():
             yield in_traces(violated, f"the case does not satisfy {formula_text(formula)}")
+        case _:
+            assert_never(formula)
 
 
-def _too_early(log: Log, formulas: Formulas, left: Formula, right: Formula, violated: Mask) -> Iterator[Finding]:
+def _broken_until(
+    log: Log, formulas: Formulas, left: Formula, right: Formula, violated: Mask
+) -> Iterator[ViolationGroup]:
     """An until fails at the first event where its left side does; if there is none, its right side never came."""
     breaks = (~formulas.column(left) & violated[log.trace_of]).nonzero()[0]
     traces, firsts = np.unique(log.trace_of[breaks], return_index=True)
@@ -68,7 +73,7 @@ def _too_early(log: Log, formulas: Formulas, left: Formula, right: Formula, viol
     yield in_traces(unbroken, f"{awaited} occurred by the end of the case")
 
 
-def _at_events(log: Log, formulas: Formulas, formula: Formula, demanded: Mask) -> Iterator[Finding]:
+def _at_events(log: Log, formulas: Formulas, formula: Formula, demanded: Mask) -> Iterator[ViolationGroup]:
     """The events at which the formula is demanded but false, each with the conjuncts that fail there."""
     fails = demanded & ~formulas.column(formula)
     match formula:
@@ -81,8 +86,10 @@ def _at_events(log: Log, formulas: Formulas, formula: Formula, demanded: Mask) -
             for operand in operands:
                 part = Bind(atom, name, Operator.IMPLIES, operand) if free_names(operand) else operand
                 yield from _at_events(log, formulas, part, fails)
-        case _:
+        case Truth() | Atom() | Bind() | Apply() | AtLeast():
             yield at_events(log, fails.nonzero()[0], _failure_words(formula, {}))
+        case _:
+            assert_never(formula)
 
 
 def _failure_words(formula: Formula, names: Mapping[str, str]) -> str:
@@ -103,8 +110,11 @@ def _failure_words(formula: Formula, names: Mapping[str, str]) -> str:
             return _failure_words(apply(Operator.NOT, apply(_DUALS[operator], atom)), names)
         case Apply(Operator.OR, operands):
             return ", and ".join(_failure_words(operand, names) for operand in operands)
-    found = _sought_words(formula, names)
-    return f"no {found}" if found else f"{formula_text(formula)} does not hold at this event"
+        case Bind() | Apply() | AtLeast():
+            found = _sought_words(formula, names)
+            return f"no {found}" if found else f"{formula_text(formula)} does not hold at this event"
+        case _:
+            assert_never(formula)
 
 
 def _sought_words(formula: Formula, names: Mapping[str, str]) -> str | None:

@@ -12,7 +12,7 @@ from declsat.model.constraints import Obligation
 from declsat.model.english.phrases import activity_words, atom_words, window_words
 from declsat.model.formulas import Atom
 from declsat.model.templates import Direction, Scope
-from declsat.relational.blame.reasons import Finding, at_events, by_detail
+from declsat.relational.blame.groups import ViolationGroup, at_events, by_detail
 from declsat.relational.selections import Selections
 from declsat.relational.templates import matched, scope_of
 
@@ -23,15 +23,15 @@ _NEIGHBOURS = {Direction.LATER: "the next event", Direction.EARLIER: "the previo
 _EDGES = {Direction.LATER: "the case ends here", Direction.EARLIER: "the case starts here"}
 
 
-def blame_obligation(selections: Selections, obligation: Obligation, broken: Mask) -> Iterator[Finding]:
-    """`broken` says which of the triggers break the obligation."""
+def blame_obligation(selections: Selections, obligation: Obligation, broken: Mask) -> Iterator[ViolationGroup]:
+    """`broken` says which of the activations break the obligation."""
     log, triggers = selections.log, selections.select(obligation.trigger).events
     if obligation.forbids:
         yield at_events(log, triggers[broken], f"a forbidden {_match_words(obligation)}")
         return
     near_misses = list(_near_misses(selections, obligation))
-    for reached, reach in _reaches(log, obligation, triggers):
-        unexplained, reason = broken & reached, f"no {_match_words(obligation)}{reach}"
+    for in_scope, limit in _by_scope(log, obligation, triggers):
+        unexplained, reason = broken & in_scope, f"no {_match_words(obligation)}{limit}"
         for applies, remark in near_misses:
             yield at_events(log, triggers[unexplained & applies], reason + remark)
             unexplained &= ~applies
@@ -39,8 +39,8 @@ def blame_obligation(selections: Selections, obligation: Obligation, broken: Mas
         yield from _by_neighbour(log, rest, obligation.direction) if obligation.scope is Scope.CHAIN else [rest]
 
 
-def _reaches(log: Log, obligation: Obligation, triggers: Rows) -> Iterator[tuple[Mask, str]]:
-    """The triggers whose search another trigger cuts short, with words for that, and then the others."""
+def _by_scope(log: Log, obligation: Obligation, triggers: Rows) -> Iterator[tuple[Mask, str]]:
+    """The activations whose scope ends at another activation, with words for that, and then the others."""
     cut_short = np.zeros(len(triggers), dtype=np.bool_)
     if obligation.scope is Scope.ALTERNATE:
         with_neighbour = cut_short[:-1] if obligation.direction is Direction.LATER else cut_short[1:]
@@ -66,7 +66,7 @@ def _match_words(obligation: Obligation) -> str:
 
 
 def _near_misses(selections: Selections, obligation: Obligation) -> Iterator[tuple[Mask, str]]:
-    """The triggers that have a match under a looser obligation, with a remark on what was loosened."""
+    """The activations that have a match under a looser obligation, with a remark on what was loosened."""
     untimed = _without_window(obligation)
     if untimed != obligation:
         yield (
@@ -79,11 +79,11 @@ def _near_misses(selections: Selections, obligation: Obligation) -> Iterator[tup
         yield matched(selections, bare), "; only one with other values does"
 
 
-def _by_neighbour(log: Log, finding: Finding, way: Direction) -> Iterator[Finding]:
-    starts, stops = scope_of(log, finding.events, way, Scope.CHAIN)
+def _by_neighbour(log: Log, group: ViolationGroup, way: Direction) -> Iterator[ViolationGroup]:
+    starts, stops = scope_of(log, group.events, way, Scope.CHAIN)
     codes = np.where(starts < stops, log.activity_codes.take(starts, mode="clip"), np.int64(-1))
     return by_detail(
-        finding,
+        group,
         codes,
         lambda code: f"; {_EDGES[way]}" if code < 0 else f"; {_NEIGHBOURS[way]} is {log.activities[code]}",
     )

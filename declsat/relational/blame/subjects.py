@@ -1,4 +1,4 @@
-"""Why a template without a target is violated."""
+"""Why a count, an Init, an End or a choice is violated."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from declsat.log.columns import Mask
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.english.phrases import atom_words
 from declsat.model.templates import Kind
-from declsat.relational.blame.reasons import Finding, at_events, by_detail, in_traces
+from declsat.relational.blame.groups import ViolationGroup, at_events, by_detail, in_traces
 from declsat.relational.selections import Selections
 from declsat.relational.templates import edge_rows
 
@@ -16,13 +16,13 @@ _BOUNDS = {Kind.EXISTENCE: "at least", Kind.ABSENCE: "at most", Kind.EXACTLY: "e
 _TIMES = {1: "once", 2: "twice"}
 
 
-def blame_subjects(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
+def blame_subjects(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[ViolationGroup]:
     if constraint.template.counts:
         return _wrong_count(selections, constraint, violated)
     return (_wrong_edge if constraint.template.arity == 1 else _wrong_choice)(selections, constraint, violated)
 
 
-def _wrong_count(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
+def _wrong_count(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[ViolationGroup]:
     """Each event past the allowed number is to blame. Where there are too few, no event is."""
     kind, (subject,) = constraint.template.kind, constraint.subjects
     name, counts, bound = (
@@ -37,18 +37,18 @@ def _wrong_count(selections: Selections, constraint: TemplateConstraint, violate
     events = selections.select(subject).events
     earlier_ones = np.arange(len(events)) - (counts.cumsum() - counts).take(selections.log.trace_of.take(events))
     surplus = events[earlier_ones >= bound] if kind is not Kind.EXISTENCE else events[:0]
-    for finding in (
+    for group in (
         in_traces((counts > 0) & (counts < bound) & violated, name),
         at_events(selections.log, surplus, name),
     ):
-        yield from by_detail(finding, counts[finding.traces], lambda count: f" occurs {_times(count)}, but {rule}")
+        yield from by_detail(group, counts[group.traces], lambda count: f" occurs {_times(count)}, but {rule}")
 
 
 def _times(count: int) -> str:
     return _TIMES.get(count, f"{count:,} times")
 
 
-def _wrong_edge(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
+def _wrong_edge(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[ViolationGroup]:
     log, (subject,) = selections.log, constraint.subjects
     verb = "start" if constraint.template.kind is Kind.INIT else "end"
     rule = f"the case must {verb} with {atom_words(subject)}, but "
@@ -62,7 +62,7 @@ def _wrong_edge(selections: Selections, constraint: TemplateConstraint, violated
     yield in_traces(log.lengths == 0, f"{rule}it has no events")
 
 
-def _wrong_choice(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[Finding]:
+def _wrong_choice(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[ViolationGroup]:
     """Where both occur and only one may, the first event of the one that came second is to blame."""
     one, other = map(atom_words, constraint.subjects)
     occurs = selections.select(constraint.subjects[0]).present

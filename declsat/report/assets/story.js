@@ -78,7 +78,7 @@ function brokenRule(data, entry, rule, violations) {
   const reasons = appendInPortions(element("ul"), violations.length, REASONS_AT_ONCE, (index) => {
     const { position, reason } = violations[index];
     const place = position === null ? "" : `Event ${position + 1}, ${activityAt(data, entry.firstRow + position)}: `;
-    return element("li", "", place && element("bdi", "hint", place), element("bdi", "", data.reasons[reason]));
+    return element("li", "", place && element("bdi", "hint", place), element("bdi", "", reason));
   });
   return element("div", "broken", element("b", "", ruleBadge(data, rule), " ", data.sentences[rule]), reasons);
 }

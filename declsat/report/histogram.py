@@ -1,4 +1,4 @@
-"""The distribution of a score from 0 to 1, in bands fine enough to show its shape."""
+"""The histogram of a score from 0 to 1, in bands fine enough to show its shape."""
 
 import math
 from collections.abc import Sequence
