@@ -1,4 +1,4 @@
-"""Sites: the atoms of a formula, each with the facts that it asks of an event and the bound events that it reads."""
+"""The atoms of a formula, each with the facts that it asks of an event and the bound events that it reads."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class AtomFacts:
     variables: Mapping[str, int]
     """The variable of each bound name that the atom reads."""
     facts: Mapping[Fact, int]
-    """The number of each fact. No two sites share one, so that each can be restricted to its own candidates."""
+    """The number of each fact. No two atoms share one, so that each can be restricted to its own candidate events."""
     joined: Mapping[Fact, tuple[str, ...]]
     """The tests that read bound events, with their names."""
 

@@ -4,7 +4,7 @@ A circuit names no activity and no key, so all constraints of one shape have the
 """
 
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 FORWARD, BACKWARD = 1, -1
 
@@ -106,5 +106,7 @@ def operands_of(node: CircuitNode) -> tuple[int, ...]:
             return left, right
         case NextStep(_, _, operand) | Count(_, _, operand) | Let(_, _, operand):
             return (operand,)
-        case _:
+        case TruthValue() | Literal():
             return ()
+        case _:
+            assert_never(node)

@@ -1,4 +1,5 @@
-"""Grounding: a variable for each subformula at each position that matters, and clauses for what it implies there.
+"""Grounding: a variable for each subformula at each position that matters, and clauses for what it implies there
+(the Plaisted-Greenbaum encoding).
 
 Temporal operators unfold by one step, as in `F p → p or X F p`, so each costs a clause or two per position. Nothing
 here looks at the truth of a fact: that is left to the solver.
@@ -59,7 +60,7 @@ class Grounding:
             case Conjunction() | Disjunction():
                 row = self._junction(number, node, span)
             case Until() | Release():
-                row = self._sweep(number, node, span)
+                row = self._fixpoint(number, node, span)
             case NextStep():
                 row = self._step(node, span)
             case Let():
@@ -98,13 +99,13 @@ class Grounding:
         end = self._clauses.constant(node.beyond)
         return [*row, end] if node.direction == FORWARD else [end, *row]
 
-    def _sweep(self, number: int, node: Until | Release, span: range) -> Row:
+    def _fixpoint(self, number: int, node: Until | Release, span: range) -> Row:
         if not self._length:
             return self._constant(node.beyond, len(span))
         forward, end = node.direction == FORWARD, self._clauses.constant(node.beyond)
-        swept = range(span.start, self._length) if forward else range(span.stop)
-        left, right = self.row(node.left, swept), self.row(node.right, swept)
-        row = self._variables(number, swept)
+        unrolled = range(span.start, self._length) if forward else range(span.stop)
+        left, right = self.row(node.left, unrolled), self.row(node.right, unrolled)
+        row = self._variables(number, unrolled)
         again = [*row[1:], end] if forward else [end, *row[:-1]]
         if isinstance(node, Release):
             self._clauses.require(negated(row), right)
@@ -113,7 +114,7 @@ class Grounding:
             self._clauses.require(negated(row), right, again)
             if node.left != TRUE:
                 self._clauses.require(negated(row), right, left)
-        return row[span.start - swept.start : span.stop - swept.start]
+        return row[span.start - unrolled.start : span.stop - unrolled.start]
 
     def _count(self, number: int, node: Count, span: range) -> Row:
         """A sequential counter. Step k is needed only where k positions remain, and the rest of the count has room."""

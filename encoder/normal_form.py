@@ -27,7 +27,7 @@ from declsat.encoder.circuit import (
     Until,
     operands_of,
 )
-from declsat.model.conditions import And, Condition, Not, Or, ProductComparison
+from declsat.model.conditions import And, Comparison, Condition, Membership, Not, Or, ProductComparison, Within
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth
 
 # Direction, and the value past the end of the trace.
@@ -44,7 +44,7 @@ _RELEASES = {
     Operator.ALWAYS: (FORWARD, True),
     Operator.HISTORICALLY: (BACKWARD, True),
 }
-_SWEEPS = _UNTILS | _RELEASES
+_FIXPOINTS = _UNTILS | _RELEASES
 
 
 class Origin(NamedTuple):
@@ -110,8 +110,8 @@ class _Normaliser:
         if operator in _STEPS:
             direction, beyond = _STEPS[operator]
             return self._node(NextStep(direction, beyond == positive, self.formula(first, positive, scope)), origin)
-        if operator in _SWEEPS:
-            direction, beyond = _SWEEPS[operator]
+        if operator in _FIXPOINTS:
+            direction, beyond = _FIXPOINTS[operator]
             is_until = (operator in _UNTILS) == positive
             left = self.formula(first, positive, scope) if len(operands) == 2 else TRUE if is_until else FALSE
             right = self.formula(last, positive, scope)
@@ -153,8 +153,10 @@ class _Normaliser:
                 return self._junction(isinstance(condition, And) == positive, parts, Origin(condition, positive, scope))
             case ProductComparison():
                 return self._condition(atom_facts, condition.expanded(), positive, scope)
-            case _:
+            case Comparison() | Membership() | Within():
                 return self._literal(atom_facts, condition, positive, scope)
+            case _:
+                assert_never(condition)
 
     def _literal(self, atom_facts: AtomFacts, fact: Fact, positive: bool, scope: BoundNames) -> int:
         reads = [atom_facts.variables[name] for name in atom_facts.joined.get(fact, ())]

@@ -94,7 +94,7 @@ class _Dispatcher(Generic[Task, Result]):
 
 
 class _WarmUp(Generic[Task, Result]):
-    """Runs tasks in this thread until the work proves long. If that happens during a task, a deputy starts the pool."""
+    """Runs tasks in this thread until the work proves long. If that happens in a task, a watchdog starts the pool."""
 
     def __init__(self, function: Callable[[Task], Result], dispatcher: _Dispatcher[Task, Result]) -> None:
         self._function, self._dispatcher = function, dispatcher
@@ -106,7 +106,7 @@ class _WarmUp(Generic[Task, Result]):
         self._failure: BaseException | None = None
 
     def results(self) -> Generator[Result, None, None]:
-        threading.Thread(target=self._deputise, name="declsat-deputy", daemon=True).start()
+        threading.Thread(target=self._watch, name="declsat-watchdog", daemon=True).start()
         with closing(self._dispatcher):
             try:
                 for task in self._dispatcher.tasks:
@@ -127,7 +127,7 @@ class _WarmUp(Generic[Task, Result]):
         finally:
             self._running_since = None
         self._seconds += time.monotonic() - started
-        with self._dispatching:  # The deputy may be in the middle of a step.
+        with self._dispatching:  # The watchdog may be in the middle of a step.
             return result
 
     def _is_long(self, seconds: float) -> bool:
@@ -143,7 +143,7 @@ class _WarmUp(Generic[Task, Result]):
         running = time.monotonic() - since
         return self._handed_over or running >= PATIENCE or self._is_long(self._seconds + running)
 
-    def _deputise(self) -> None:
+    def _watch(self) -> None:
         while self._failure is None and not self._over.wait(0 if self._dispatcher.busy else _POLL_SECONDS):
             with self._dispatching:
                 if self._is_held_up():

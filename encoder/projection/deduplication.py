@@ -1,4 +1,4 @@
-"""Find equal sequences among many. A hash proposes each one's twin, and a full comparison confirms it."""
+"""Deduplication of sequences: a hash proposes a representative for each, and a full comparison confirms it."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
 def find_representatives(tags: Rows, owners: Rows, columns: Sequence[Rows]) -> Rows:
-    """For each sequence, one that has the same tag and the same items and is its own twin.
+    """For each sequence, one that has the same tag and the same items and represents itself.
 
     The items lie in aligned columns, and `owners` says to which sequence each belongs, in ascending order.
     """

@@ -1,4 +1,4 @@
-"""Traces as one constraint sees them. Most traces of a log look alike to it, and each view is grounded only once.
+"""Projection of traces onto the atoms of one constraint. The result is a view, which many traces usually share.
 
 A join is projected from the inside out: first what the body sees from each bound event, then the trace, in which each
 bound event is labelled with that view.
@@ -40,7 +40,7 @@ class Projection(NamedTuple):
 
 
 class _InReach(NamedTuple):
-    """For each stretch, `counts` consecutive candidates of a site, starting with the one at `firsts`."""
+    """For each stretch, `counts` consecutive candidate events of an atom, starting with the one at `firsts`."""
 
     candidates: Rows
     firsts: Rows
@@ -66,12 +66,12 @@ class Projector:
         offsets, selection = self._log.offsets, self._selection
         seen = {
             atom_facts: selection.in_traces(selection.candidates(atom_facts), reach)
-            for atom_facts, reach in self._fact_table(region)
+            for atom_facts, reach in self._atoms(region)
         }
         return self._project(region, Stretches(offsets[:-1], offsets[1:], None, {}), seen)
 
-    def _fact_table(self, region: Region) -> Iterator[tuple[AtomFacts, Reach]]:
-        """The facts of a site are read together, so any one of them gives its reach."""
+    def _atoms(self, region: Region) -> Iterator[tuple[AtomFacts, Reach]]:
+        """The facts of an atom are read together, so any one of them gives its reach."""
         yield from {self._form.facts[fact][0]: reach for fact, reach in region.facts.items()}.items()
 
     def _project(self, region: Region, stretches: Stretches, seen: Mapping[AtomFacts, Events]) -> Projection:
@@ -124,7 +124,7 @@ class Projector:
             return np.maximum(anchors + reach.least, trace_starts), np.minimum(anchors + reach.most + 1, trace_stops)
 
         in_reach = {}
-        for atom_facts, reach in self._fact_table(region):
+        for atom_facts, reach in self._atoms(region):
             candidates = self._selection.candidates(atom_facts)
             firsts, lasts = (np.searchsorted(candidates, end) for end in rows_in(reach))
             in_reach[atom_facts] = _InReach(candidates, firsts, np.maximum(lasts - firsts, 0))

@@ -10,17 +10,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from declsat.encoder.circuit import (
     FORWARD,
     Circuit,
     CircuitNode,
+    Conjunction,
     Count,
+    Disjunction,
     Let,
     Literal,
     NextStep,
     Release,
+    TruthValue,
     Until,
     operands_of,
 )
@@ -66,7 +69,7 @@ class Region:
             true = set(compress(self.facts, marks))
             binding = set(compress(self.lets, marks[len(self.facts) :]))
             run = Run(self.nodes, () if self.at_bound_event else self.roots, true, binding)
-            self._needed_runs[marks] = 0 if not any(marks) and run.is_overlooked() else run.needed_length()
+            self._needed_runs[marks] = 0 if not any(marks) and run.can_be_dropped() else run.needed_length()
         return self._needed_runs[marks]
 
 
@@ -109,5 +112,7 @@ def _onward(node: CircuitNode, reach: Reach) -> Reach:
             return Reach(-_ANY_DISTANCE, reach.most)
         case Until() | Release() | Count():
             return Reach(reach.least, _ANY_DISTANCE)
-        case _:
+        case TruthValue() | Literal() | Conjunction() | Disjunction() | Let():
             return reach
+        case _:
+            assert_never(node)

@@ -1,7 +1,7 @@
-"""Where in a log the facts of a site are true, as far as they can matter.
+"""Where in a log the facts of an atom are true, as far as they can matter.
 
 An atom needs its activity, and each test that its condition states outright. Where one of these fails the atom is
-false whatever the other facts are, so all the site's facts can be taken as false there. The same goes for events out
+false whatever the other facts are, so all its facts can be taken as false there. The same goes for events out
 of reach, where the atom is never read. All other logic is left to the clauses.
 """
 

@@ -1,4 +1,4 @@
-"""Stretches of a log as words, with long runs cut short. Only the distinct words are written out."""
+"""Stutter reduction: stretches of a log as words, with runs of one letter cut short. Equal words are written once."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple

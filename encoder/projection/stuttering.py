@@ -1,11 +1,11 @@
-"""How many of a run of equal events a formula without joins needs to see, judged from its shape.
+"""Stutter invariance: how many of a run of equal events a formula without joins needs, judged by its shape.
 
 Cutting a run to that length never changes the value of the formula. Many formulas need no blanks at all: events of
 which every fact is false. Some need only to know which events occur.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, assert_never
 
 from declsat.encoder.circuit import (
     FALSE,
@@ -64,7 +64,7 @@ class Run:
             if (value := self._value(node, true, binding)) is not None:
                 self._known[number] = value
 
-    def is_overlooked(self) -> bool:
+    def can_be_dropped(self) -> bool:
         """Whether the whole run can go.
 
         A node that passes over the run has the same values elsewhere without it, and so has a step onto such a node.
@@ -105,13 +105,15 @@ class Run:
                 return value
             case Literal(fact, positive):
                 return (fact in true) == positive
-            case Let() if node not in binding:
-                return False
+            case Let():
+                return None if node in binding else False
             case Conjunction(operands) | Disjunction(operands):
                 deciding, found = isinstance(node, Disjunction), {self._known.get(operand) for operand in operands}
                 return deciding if deciding in found else None if None in found else not deciding
-            case _:
+            case NextStep() | Until() | Release() | Count():
                 return None
+            case _:
+                assert_never(node)
 
     def _way_over(self, node: CircuitNode) -> _Way | None:
         """A node passes over the run if its unfolding there comes down to "the same again at the next position"."""

@@ -95,13 +95,13 @@ def test_colliding_hashes_cost_only_time(monkeypatch):
 
 
 @given(st.lists(st.tuples(st.integers(0, 1), st.lists(st.integers(0, 1), max_size=2)), max_size=12))
-def test_twins_are_just_the_equal_sequences(sequences):
+def test_just_the_equal_sequences_share_a_representative(sequences):
     tags = np.array([tag for tag, _ in sequences], dtype=np.int64)
     owners = np.array([owner for owner, (_, items) in enumerate(sequences) for _ in items], dtype=np.int64)
     found = deduplication.find_representatives(
         tags, owners, [np.array([x for _, items in sequences for x in items], dtype=np.int64)]
     )
-    assert [sequences[twin] for twin in found] == sequences
+    assert [sequences[each] for each in found] == sequences
     assert len(set(found)) == len({(tag, tuple(items)) for tag, items in sequences})
 
 
