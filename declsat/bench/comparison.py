@@ -1,4 +1,4 @@
-"""Every solver on every instance, and what the runs add up to."""
+"""Runs every solver on every instance, and scores the solvers by solved instances and PAR-2."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any
 
 from declsat.bench.instances import Instance, distinctly_named
-from declsat.bench.runs import Caps, Ending, RunOutcome, run_isolated
+from declsat.bench.runs import Caps, RunOutcome, RunStatus, run_isolated
 from declsat.errors import CrossCheckError, OptionError
 from declsat.runtime.progress import Progress, reporter
 from declsat.solvers.interface import Solver
@@ -17,8 +17,8 @@ DEFAULT_SOLVERS = ("rc2", "rc2:cadical195", "rc2-stratified", "fm", "lsu")
 
 
 @dataclass(frozen=True)
-class Facts:
-    """What is kept of an instance once it has been run."""
+class InstanceSize:
+    """The name and size of an instance, which outlast its clauses."""
 
     instance: str
     variables: int
@@ -31,7 +31,7 @@ class Facts:
 class Contest:
     """One instance, and each solver's outcome."""
 
-    facts: Facts
+    size: InstanceSize
     outcomes: Mapping[str, RunOutcome]
 
     @cached_property
@@ -75,16 +75,16 @@ class SolverComparison:
     def runs(self) -> list[dict[str, Any]]:
         """One flat record per instance and solver."""
         return [
-            {"instance": contest.facts.instance, "solver": solver}
+            {"instance": contest.size.instance, "solver": solver}
             | asdict(outcome)
-            | asdict(contest.facts)
+            | asdict(contest.size)
             | {"par2": self._penalised(outcome)}
             for contest in self.contests
             for solver, outcome in contest.outcomes.items()
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        disagreements = [contest.facts.instance for contest in self.contests if not contest.agreed]
+        disagreements = [contest.size.instance for contest in self.contests if not contest.agreed]
         summary = {
             "instances": len(self.contests),
             "solvers": len(self.solvers),
@@ -99,7 +99,7 @@ class SolverComparison:
         for contest in self.contests:
             if not contest.agreed:
                 claims = [_claim(solver, outcome) for solver, outcome in contest.outcomes.items()]
-                raise CrossCheckError(f"solvers disagree on {contest.facts.instance}: {'; '.join(claims)}")
+                raise CrossCheckError(f"solvers disagree on {contest.size.instance}: {'; '.join(claims)}")
 
     def _outcomes(self, solver: str) -> list[RunOutcome]:
         return [contest.outcomes[solver] for contest in self.contests]
@@ -127,14 +127,16 @@ def compare(
         for name, solver in solvers.items():
             outcomes[name] = run_isolated(solver, problem, caps)
             report(len(contests) * len(solvers) + len(outcomes), None)
-        facts = Facts(instance.name, problem.variables, len(problem.hard), len(problem.soft), instance.encoding_seconds)
-        contests.append(Contest(facts, outcomes))
+        size = InstanceSize(
+            instance.name, problem.variables, len(problem.hard), len(problem.soft), instance.encoding_seconds
+        )
+        contests.append(Contest(size, outcomes))
     if not contests:
         raise OptionError("there is no instance to solve: align needs a case, and repair one that deviates")
     return SolverComparison(list(solvers), contests, caps)
 
 
 def _claim(solver: str, outcome: RunOutcome) -> str:
-    if outcome.status is Ending.OPTIMAL:
+    if outcome.status is RunStatus.OPTIMAL:
         return f"{solver}: optimum {outcome.cost}"
     return f"{solver}: {outcome.status}" + (f", at least {outcome.lower_bound}" if outcome.lower_bound else "")

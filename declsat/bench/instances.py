@@ -26,6 +26,7 @@ from declsat.solvers.wcnf import read_wcnf, write_wcnf
 Encoder: TypeAlias = Callable[[Log, Model], Iterator[tuple[str, Problem]]]
 
 _LONGEST_FILE_STEM = 100
+_SECONDS_PER_CASE = 10
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,12 @@ def _align_problems(log: Log, model: Model) -> Iterator[tuple[str, Problem]]:
 
 
 def _repair_problems(log: Log, model: Model) -> Iterator[tuple[str, Problem]]:
-    from declsat.bench.instances import repair_problems
-
-    return repair_problems(log, model)
+    """For each distinct deviating trace, its case and the last MaxSAT problem of its refinement loop."""
+    survey = LogSurvey(log, model, model.value_order())
+    compiled = CompiledModel(survey.problem(Costs.of([constraint.weight for constraint in model])))
+    deviating = np.flatnonzero(~evaluate(log, model).holds.all(axis=1)).tolist()
+    for trace, *_ in equivalent_traces(survey, deviating):
+        yield log.cases[trace], final_problem(compiled, survey.case(trace), _SECONDS_PER_CASE)
 
 
 ENCODERS: dict[str, Encoder] = {"align": _align_problems, "repair": _repair_problems}
@@ -105,15 +109,3 @@ def _unused(name: str, taken: set[str]) -> str:
     chosen = next(candidate for candidate in candidates if candidate not in taken)
     taken.add(chosen)
     return chosen
-
-
-_SECONDS_PER_CASE = 10
-
-
-def repair_problems(log: Log, model: Model) -> Iterator[tuple[str, Problem]]:
-    """For each distinct deviating trace, its case and its problem as it stands when the repair ends."""
-    survey = LogSurvey(log, model, model.value_order())
-    compiled = CompiledModel(survey.problem(Costs.of([constraint.weight for constraint in model])))
-    deviating = np.flatnonzero(~evaluate(log, model).holds.all(axis=1)).tolist()
-    for trace, *_ in equivalent_traces(survey, deviating):
-        yield log.cases[trace], final_problem(compiled, survey.case(trace), _SECONDS_PER_CASE)

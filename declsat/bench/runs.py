@@ -21,7 +21,7 @@ GRACE_SECONDS = 1.0
 _POLL_SECONDS = 0.02
 
 
-class Ending(StrEnum):
+class RunStatus(StrEnum):
     OPTIMAL = "optimal"
     UNSATISFIABLE = "unsatisfiable"
     TIMEOUT = "timeout"
@@ -44,7 +44,7 @@ class Caps:
 
 @dataclass(frozen=True)
 class RunOutcome:
-    status: Ending
+    status: RunStatus
     cost: int | None = None
     """The optimum that the solver claims."""
     lower_bound: int | None = None
@@ -54,7 +54,7 @@ class RunOutcome:
 
     @property
     def solved(self) -> bool:
-        return self.status in (Ending.OPTIMAL, Ending.UNSATISFIABLE)
+        return self.status in (RunStatus.OPTIMAL, RunStatus.UNSATISFIABLE)
 
 
 def run_isolated(solver: Solver, problem: Problem, caps: Caps) -> RunOutcome:
@@ -62,18 +62,20 @@ def run_isolated(solver: Solver, problem: Problem, caps: Caps) -> RunOutcome:
     worker: Worker[Callable[[Solver, Problem], Any], Any] = Worker(lambda step: step(solver, problem))
     # The worker is killed first on the way out, which frees the thread.
     with closing(worker), ThreadPoolExecutor(1) as thread:
-        watch = _Watch(worker.process.pid, caps)
+        watchdog = _Watchdog(worker.process.pid, caps)
         try:
-            outcome = watch.follow(thread.submit(worker.call, lambda *_: None), math.inf)
-            outcome = outcome or watch.follow(thread.submit(worker.call, partial(_solve, caps.seconds)), caps.seconds)
+            outcome = watchdog.follow(thread.submit(worker.call, lambda *_: None), math.inf)
+            outcome = outcome or watchdog.follow(
+                thread.submit(worker.call, partial(_solve, caps.seconds)), caps.seconds
+            )
         finally:
             worker.kill()
     assert outcome is not None
-    return replace(outcome, peak_megabytes=watch.peak)
+    return replace(outcome, peak_megabytes=watchdog.peak)
 
 
 @dataclass
-class _Watch:
+class _Watchdog:
     pid: int
     caps: Caps
     peak: float = 0.0
@@ -85,19 +87,19 @@ class _Watch:
             finished = wait([step], _POLL_SECONDS).done
             elapsed, self.peak = time.monotonic() - started, max(self.peak, tree_memory(self.pid))
             if self.peak > self.caps.megabytes:
-                return RunOutcome(Ending.OUT_OF_MEMORY, solving_seconds=elapsed)
+                return RunOutcome(RunStatus.OUT_OF_MEMORY, solving_seconds=elapsed)
             if finished:
                 error = step.exception()
                 return step.result() if error is None else replace(_failure(error), solving_seconds=elapsed)
             if elapsed > seconds + GRACE_SECONDS:
-                return RunOutcome(Ending.TIMEOUT, solving_seconds=elapsed)
+                return RunOutcome(RunStatus.TIMEOUT, solving_seconds=elapsed)
 
 
 def _failure(error: BaseException) -> RunOutcome:
     if isinstance(error, MemoryError):
-        return RunOutcome(Ending.OUT_OF_MEMORY)
-    ending = Ending.NOT_APPLICABLE if isinstance(error, NotApplicableError) else Ending.FAILED
-    return RunOutcome(ending, note=str(error) if isinstance(error, DeclsatError) else repr(error))
+        return RunOutcome(RunStatus.OUT_OF_MEMORY)
+    status = RunStatus.NOT_APPLICABLE if isinstance(error, NotApplicableError) else RunStatus.FAILED
+    return RunOutcome(status, note=str(error) if isinstance(error, DeclsatError) else repr(error))
 
 
 def _solve(seconds: float, solver: Solver, problem: Problem) -> RunOutcome:
@@ -105,13 +107,13 @@ def _solve(seconds: float, solver: Solver, problem: Problem) -> RunOutcome:
     solution = solver.solve(problem, started + seconds)
     elapsed, bound = time.monotonic() - started, solution.lower_bound
     if elapsed >= seconds:
-        return RunOutcome(Ending.TIMEOUT, None, bound, elapsed)
+        return RunOutcome(RunStatus.TIMEOUT, None, bound, elapsed)
     if solution.status is Status.INTERRUPTED:
-        return RunOutcome(Ending.GAVE_UP, None, bound, elapsed)
+        return RunOutcome(RunStatus.GAVE_UP, None, bound, elapsed)
     if solution.status is Status.UNSATISFIABLE:
-        return RunOutcome(Ending.UNSATISFIABLE, None, None, elapsed)
+        return RunOutcome(RunStatus.UNSATISFIABLE, None, None, elapsed)
     if problem.cost_of(solution.true_variables) != bound:
         return RunOutcome(
-            Ending.FAILED, None, None, elapsed, note=f"its assignment does not have the claimed cost {bound}"
+            RunStatus.FAILED, None, None, elapsed, note=f"its assignment does not have the claimed cost {bound}"
         )
-    return RunOutcome(Ending.OPTIMAL, bound, bound, elapsed)
+    return RunOutcome(RunStatus.OPTIMAL, bound, bound, elapsed)

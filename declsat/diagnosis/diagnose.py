@@ -31,7 +31,7 @@ class Diagnosis:
     witness: Trace | None = None
     """A shortest trace that satisfies the model."""
     conflict: tuple[int, ...] = ()
-    """Constraints that no trace satisfies together, of which none can be spared."""
+    """A minimal unsatisfiable subset: no trace satisfies these together, and none of them can be spared."""
     satisfiable_subset: tuple[int, ...] = ()
     """A heaviest set of constraints that some trace satisfies."""
     dead_activities: tuple[str, ...] = ()
@@ -71,20 +71,20 @@ def diagnose(
 ) -> Diagnosis:
     """Find a shortest trace that satisfies the model, or else a conflict. `timeout` is in seconds, for all of it."""
     check_semantics(vacuous, missing)
-    compiled = read_model(model)
+    parsed = read_model(model)
     method = method_of(Engine.AUTO, DEFAULT_SOLVER, timeout)
     # One Existence per activity follows the model's own constraints, for asking whether the activity can occur.
-    probes = tuple(TemplateConstraint(TEMPLATES["Existence"], (name,)) for name in compiled.activities)
-    asked = replace(compiled, constraints=compiled.constraints + probes)
-    activities = (*compiled.activities, _other_activity(compiled))
+    probes = tuple(TemplateConstraint(TEMPLATES["Existence"], (name,)) for name in parsed.activities)
+    asked = replace(parsed, constraints=parsed.constraints + probes)
+    activities = (*parsed.activities, _other_activity(parsed))
     problem = RepairProblem(asked, Costs.of([1] * len(asked)), activities, {}, missing, vacuous, open_case=True)
     satisfier = Satisfier(problem, method)
-    outcome = satisfier.ask(range(len(compiled)))
+    outcome = satisfier.ask(range(len(parsed)))
     if outcome is INFEASIBLE:
-        return _of_contradictory(compiled, satisfier, method)
+        return _of_contradictory(parsed, satisfier, method)
     if outcome.plan is None:
-        return Diagnosis(compiled, None, notes=(f"Neither a witness nor a conflict was found: {outcome.obstacle}.",))
-    return _of_satisfiable(compiled, satisfier, method, outcome)
+        return Diagnosis(parsed, None, notes=(f"Neither a witness nor a conflict was found: {outcome.obstacle}.",))
+    return _of_satisfiable(parsed, satisfier, method, outcome)
 
 
 def _of_satisfiable(model: Model, satisfier: Satisfier, method: Method, outcome: Outcome) -> Diagnosis:

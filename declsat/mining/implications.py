@@ -1,4 +1,7 @@
-"""Which single constraints imply which others, on every trace. Arrays are by activating activity, then by the other."""
+"""The subsumption hierarchy of Declare: which single constraints imply which others, on every trace.
+
+Arrays are indexed by the activating activity, then by the other. A template that is not named here subsumes none.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +15,9 @@ from declsat.log.columns import Mask
 from declsat.mining.search_space import CountedTemplate
 from declsat.model.templates import TEMPLATES, Kind
 
-_Carry: TypeAlias = Callable[[Mask], Mask]
-Implication: TypeAlias = tuple[CountedTemplate, CountedTemplate, _Carry]
-"""A stronger rule, a weaker one, and which candidates of the weaker follow from some of the stronger."""
+_Consequence: TypeAlias = Callable[[Mask], Mask]
+Implication: TypeAlias = tuple[CountedTemplate, CountedTemplate, _Consequence]
+"""A stronger template, a weaker one, and which candidates of the weaker follow from some of the stronger."""
 
 # No template implies one before it, unless both say the same. Of those, the earlier one is kept.
 _STRONGEST_FIRST = (
@@ -25,8 +28,8 @@ _STRONGEST_FIRST = (
     *("Not Co-Existence", "Not Responded Existence", "Not Succession", "Not Response", "Not Precedence"),
     *("Not Chain Succession", "Not Chain Response", "Not Chain Precedence"),
 )
-# Along a line, each template implies the next for the same activation and the same other activity.
-_LINES = (
+# Along a chain, each template implies the next for the same activation and the same other activity.
+_CHAINS = (
     ("Chain Succession", "Alternate Succession", "Succession", "Co-Existence", "Responded Existence"),
     ("Chain Succession", "Chain Response", "Alternate Response", "Response", "Responded Existence"),
     ("Chain Precedence", "Alternate Precedence", "Precedence", "Responded Existence"),
@@ -40,8 +43,8 @@ _LINES = (
     ("Init", "Existence"),
     ("End", "Existence"),
 )
-# Without conditions, the same holds with the two activities changing parts.
-_SWAPPED_LINES = (
+# Without conditions, the same holds with the two activities swapped.
+_SWAPPED_CHAINS = (
     ("Chain Succession", "Chain Precedence"),
     ("Alternate Succession", "Alternate Precedence"),
     ("Succession", "Precedence"),
@@ -52,15 +55,15 @@ _SWAPPED_LINES = (
         for name in ("Co-Existence", "Not Co-Existence", "Not Responded Existence", "Choice", "Exclusive Choice")
     ),
 )
-SYMMETRIC = {CountedTemplate(TEMPLATES[line[0]]) for line in _SWAPPED_LINES if line[0] == line[1]}
+SYMMETRIC = {CountedTemplate(TEMPLATES[chain[0]]) for chain in _SWAPPED_CHAINS if chain[0] == chain[1]}
 
 
 def _rule(name: str, number: int = 1) -> CountedTemplate:
     return CountedTemplate(TEMPLATES[name], number)
 
 
-def _along(lines: Iterable[tuple[str, ...]], carry: _Carry) -> Iterator[Implication]:
-    return ((_rule(strong), _rule(weak), carry) for line in lines for strong, weak in pairwise(line))
+def _along(chains: Iterable[tuple[str, ...]], follows: _Consequence) -> Iterator[Implication]:
+    return ((_rule(strong), _rule(weak), follows) for chain in chains for strong, weak in pairwise(chain))
 
 
 def _as_activation(holds: Mask) -> Mask:
@@ -77,14 +80,14 @@ def _other_targets(holds: Mask) -> Mask:
 
 
 def steps_under_any_condition() -> Iterator[Implication]:
-    yield from _along(_LINES, np.asarray)
+    yield from _along(_CHAINS, np.asarray)
     yield from _along(
         [("Chain Response", "Not Chain Response"), ("Chain Precedence", "Not Chain Precedence")], _other_targets
     )
 
 
 def steps_without_conditions(numbers: set[int]) -> Iterator[Implication]:
-    yield from _along(_SWAPPED_LINES, np.transpose)
+    yield from _along(_SWAPPED_CHAINS, np.transpose)
     vacuous = ("Chain Response", "Chain Precedence", "Not Co-Existence")
     yield from _along([("Absence", name) for name in vacuous], _as_activation)
     certain = [
@@ -104,5 +107,6 @@ def steps_without_conditions(numbers: set[int]) -> Iterator[Implication]:
 
 
 def weakness(rule: CountedTemplate) -> tuple[int, int]:
-    place = _STRONGEST_FIRST.index(rule.template.name)
+    """A sort key that puts a template before those that it subsumes."""
+    place = (*_STRONGEST_FIRST, rule.template.name).index(rule.template.name)
     return place, -rule.number if rule.template.kind is Kind.EXISTENCE else rule.number

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import assert_never
 
 from declsat.model.constraints import Constraint, FormulaConstraint
-from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, atoms_in
+from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Truth, atoms_in
 
 _PLACEHOLDER = re.compile(r"\?\w+")
 
@@ -50,4 +51,6 @@ def _filled(formula: Formula, names: Mapping[str, str]) -> Formula:
             return Apply(operator, tuple(_filled(operand, names) for operand in operands))
         case AtLeast(count, operand):
             return AtLeast(count, _filled(operand, names))
-    return formula
+        case Truth():
+            return formula
+    assert_never(formula)

@@ -1,4 +1,4 @@
-"""Drops the candidates that another one of the result implies."""
+"""Subsumption pruning: drops each discovered constraint that a single other one implies."""
 
 from __future__ import annotations
 
@@ -66,8 +66,8 @@ class _Consequences:
         known = self._of(rule)
         if (holds & ~known).any():
             known |= holds
-            for _, weaker, carry in self._steps_from[rule]:
-                self.add(weaker, carry(known))
+            for _, weaker, follows in self._steps_from[rule]:
+                self.add(weaker, follows(known))
 
     def add_new(self, found: Candidates) -> Candidates:
         """Add the candidates, strongest first, and return those that did not follow already."""

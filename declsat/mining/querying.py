@@ -16,7 +16,7 @@ from declsat.inputs.vocabulary import warn_of_unknown_names
 from declsat.log.columns import Rows
 from declsat.log.formats.read_options import ReadArguments
 from declsat.log.reading import LogSource, read_log
-from declsat.mining.census import ActRows, count_pairs, count_singles
+from declsat.mining.counting import ActRows, count_pairs, count_singles, is_countable
 from declsat.mining.patterns import Pattern
 from declsat.mining.search_space import CountedTemplate, Tally, Thresholds
 from declsat.model.conditions import ALWAYS, SELF
@@ -25,7 +25,6 @@ from declsat.model.formulas import Atom
 from declsat.model.hierarchies import Pairs
 from declsat.model.model import Model
 from declsat.model.reading import parse_model
-from declsat.relational.evaluator import Evaluation
 from declsat.relational.selections import Selections, passes
 from declsat.runtime.progress import Progress, reporter
 from declsat.values import Missing
@@ -33,7 +32,7 @@ from declsat.values import Missing
 if TYPE_CHECKING:
     import pandas as pd
 
-_Lot: TypeAlias = tuple[Rows, Tally]
+_Batch: TypeAlias = tuple[Rows, Tally]
 """Candidates, each as a row of activity numbers for the placeholders, and their tally."""
 
 _CANDIDATES_AT_ONCE = 64
@@ -93,10 +92,12 @@ def _pattern_of(model: Model) -> Pattern:
     return pattern
 
 
-def _in_shared_passes(selections: Selections, pattern: Pattern) -> list[_Lot] | None:
-    """As discovery counts, if each argument is a placeholder of its own and no condition links two events."""
+def _in_shared_passes(selections: Selections, pattern: Pattern) -> list[_Batch] | None:
+    """Bit-parallel counts, if each argument is a placeholder of its own and no condition links two events."""
     constraint = pattern.constraint
-    if not isinstance(constraint, TemplateConstraint) or any(side.link != ALWAYS for side in constraint.obligations):
+    if not isinstance(constraint, TemplateConstraint) or not is_countable(constraint.template):
+        return None
+    if any(side.link != ALWAYS for side in constraint.obligations):
         return None
     atoms = constraint.subjects or (constraint.obligations[0].trigger, constraint.obligations[0].target)
     if sorted(atom.activities for atom in atoms) != sorted((name,) for name in pattern.placeholders):
@@ -105,14 +106,14 @@ def _in_shared_passes(selections: Selections, pattern: Pattern) -> list[_Lot] | 
     rows = [_selection(selections, atom) for atom in atoms]
     if len(atoms) == 1:
         return [(np.arange(len(selections.log.activities))[:, None], count_singles(rows[0], rule))]
-    lots = []
+    batches = []
     for _, columns, tally in count_pairs(rows[0], rows[1], [rule]):
         pairs = np.indices(tally.violated.shape).reshape(2, -1).T + np.array([0, columns.start])
         differ = pairs[:, 0] != pairs[:, 1]
         in_pattern_order = pairs if atoms[0].activities == constraint.first else pairs[:, ::-1]
         flat = Tally(tally.cases, tally.activated.ravel()[differ], tally.violated.ravel()[differ])
-        lots.append((in_pattern_order[differ], flat))
-    return lots
+        batches.append((in_pattern_order[differ], flat))
+    return batches
 
 
 def _selection(selections: Selections, atom: Atom) -> ActRows:
@@ -121,15 +122,14 @@ def _selection(selections: Selections, atom: Atom) -> ActRows:
     )
 
 
-def _one_by_one(selections: Selections, pattern: Pattern, allowed: list[int]) -> Iterator[_Lot]:
-    names, cases = selections.tables.act.activities, len(selections.log)
+def _one_by_one(selections: Selections, pattern: Pattern, allowed: list[int]) -> Iterator[_Batch]:
+    names = selections.tables.act.activities
     if (total := math.perm(len(allowed), len(pattern.placeholders))) > limits.MAX_QUERY_CANDIDATES:
         raise LimitError(
             f"this query has {total:,} candidates, and the limit is {limits.MAX_QUERY_CANDIDATES:,}. "
             "Use fewer placeholders."
         )
     candidates = permutations(allowed, len(pattern.placeholders))
-    while lot := list(islice(candidates, _CANDIDATES_AT_ONCE)):
-        evaluation = Evaluation(selections, Model(tuple(pattern.filled([names[act] for act in acts]) for acts in lot)))
-        activated, satisfied = evaluation.activated.sum(axis=0), evaluation.holds.sum(axis=0)
-        yield np.array(lot, dtype=np.int64), Tally(cases, activated, cases - satisfied)
+    while batch := list(islice(candidates, _CANDIDATES_AT_ONCE)):
+        filled = (pattern.filled([names[act] for act in acts]) for acts in batch)
+        yield np.array(batch, dtype=np.int64), Tally.evaluated(selections, filled)

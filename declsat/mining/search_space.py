@@ -1,4 +1,4 @@
-"""What discovery looks for, and the thresholds that a candidate must reach."""
+"""The candidate constraints of discovery, and the support and confidence that one must reach."""
 
 from __future__ import annotations
 
@@ -13,9 +13,12 @@ from declsat.errors import ModelError, OptionError
 from declsat.inputs.arguments import check_share
 from declsat.log.columns import Mask, Rows
 from declsat.model.conditions import ALWAYS, Condition
-from declsat.model.constraints import TemplateConstraint
+from declsat.model.constraints import Constraint, TemplateConstraint
+from declsat.model.model import Model
 from declsat.model.templates import TEMPLATES, Direction, Template, find_template
+from declsat.relational.evaluator import Evaluation
 from declsat.relational.rates import confidence, support
+from declsat.relational.selections import Selections
 
 _DEFAULT_COUNTS = ("Existence2", "Absence2", "Absence3", "Exactly2")
 
@@ -32,8 +35,8 @@ class CountedTemplate(NamedTuple):
         return TemplateConstraint(self.template, tuple(arguments[:1]), tuple(arguments[1:]), self.number, activation)
 
 
-def chosen_rules(names: Iterable[str] | None) -> list[CountedTemplate]:
-    """The rules of these names, in the order of the template table. None stands for all."""
+def chosen_templates(names: Iterable[str] | None) -> list[CountedTemplate]:
+    """The templates of these names, in the order of the template table. None stands for all."""
     try:
         rules = {
             CountedTemplate(*find_template(str(name)))
@@ -52,6 +55,11 @@ class Tally(NamedTuple):
     cases: int
     activated: Rows
     violated: Rows
+
+    @classmethod
+    def evaluated(cls, selections: Selections, candidates: Iterable[Constraint]) -> Tally:
+        evaluation, cases = Evaluation(selections, Model(tuple(candidates))), len(selections.log)
+        return cls(cases, evaluation.activated.sum(axis=0), cases - evaluation.holds.sum(axis=0))
 
     @property
     def support(self) -> NDArray[np.float64]:

@@ -1,4 +1,4 @@
-"""The activation conditions that discovery tries on a key."""
+"""The activation conditions that discovery tries on a key. As in a decision tree, each splits the events in two."""
 
 import math
 from datetime import datetime

@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from declsat.bench import runs
-from declsat.bench.runs import Caps, Ending, run_isolated
+from declsat.bench.runs import Caps, RunStatus, run_isolated
 from declsat.errors import OptionError
 from declsat.solvers.interface import Problem, Solution, Status
 from declsat.solvers.registry import get_solver
@@ -35,7 +35,7 @@ def no_process_left():
 def test_an_optimum_comes_with_its_time_and_the_memory_of_its_own_process():
     ballast = b"x" * 250 * 2**20
     outcome = run_isolated(get_solver("rc2"), PROBLEM, CAPS)
-    assert (outcome.status, outcome.cost) == (Ending.OPTIMAL, 3)
+    assert (outcome.status, outcome.cost) == (RunStatus.OPTIMAL, 3)
     assert outcome.solving_seconds > 0
     assert 0 < outcome.peak_megabytes * 2**20 < len(ballast)
 
@@ -43,23 +43,23 @@ def test_an_optimum_comes_with_its_time_and_the_memory_of_its_own_process():
 def test_a_timeout_keeps_the_lower_bound(monkeypatch):
     monkeypatch.setattr(runs, "GRACE_SECONDS", 60)
     outcome = run_isolated(get_solver("rc2:cadical195"), endless_problem(), Caps(0.5, 200))
-    assert (outcome.status, outcome.cost, outcome.lower_bound) == (Ending.TIMEOUT, None, 5)
+    assert (outcome.status, outcome.cost, outcome.lower_bound) == (RunStatus.TIMEOUT, None, 5)
 
 
 def test_a_solver_that_ignores_its_deadline_is_killed(monkeypatch):
     monkeypatch.setattr(runs, "GRACE_SECONDS", 0)
-    assert run_isolated(acting(lambda: time.sleep(600)), PROBLEM, Caps(0.1, 200)).status is Ending.TIMEOUT
+    assert run_isolated(acting(lambda: time.sleep(600)), PROBLEM, Caps(0.1, 200)).status is RunStatus.TIMEOUT
 
 
 @pytest.mark.parametrize(
     ("solver", "status", "note"),
     [
-        (acting(lambda: (b"x" * 250 * 2**20, time.sleep(600))), Ending.OUT_OF_MEMORY, ""),
-        (acting(lambda: os._exit(7)), Ending.FAILED, "status 7"),
-        (acting(lambda: 1 / 0), Ending.FAILED, "ZeroDivisionError"),
-        (acting(lambda: Solution(Status.OPTIMAL, 2, frozenset({2}))), Ending.FAILED, "the claimed cost 2"),
-        (acting(lambda: Solution(Status.INTERRUPTED)), Ending.GAVE_UP, ""),
-        (get_solver("lsu"), Ending.NOT_APPLICABLE, "equal weight"),
+        (acting(lambda: (b"x" * 250 * 2**20, time.sleep(600))), RunStatus.OUT_OF_MEMORY, ""),
+        (acting(lambda: os._exit(7)), RunStatus.FAILED, "status 7"),
+        (acting(lambda: 1 / 0), RunStatus.FAILED, "ZeroDivisionError"),
+        (acting(lambda: Solution(Status.OPTIMAL, 2, frozenset({2}))), RunStatus.FAILED, "the claimed cost 2"),
+        (acting(lambda: Solution(Status.INTERRUPTED)), RunStatus.GAVE_UP, ""),
+        (get_solver("lsu"), RunStatus.NOT_APPLICABLE, "equal weight"),
     ],
 )
 def test_whatever_goes_wrong_is_an_outcome(solver, status, note):

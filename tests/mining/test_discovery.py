@@ -1,7 +1,8 @@
 import random
-from itertools import compress, permutations
+from itertools import compress, permutations, product
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -9,9 +10,11 @@ from hypothesis import strategies as st
 import declsat
 from declsat.log.log import Log
 from declsat.mining.pruning import Pruner
-from declsat.mining.search_space import chosen_rules
+from declsat.mining.search_space import chosen_templates
+from declsat.model import templates
 from declsat.model.conditions import ALWAYS
 from declsat.model.model import Model
+from declsat.model.templates import Direction, Kind, Scope, Template
 from declsat.relational.evaluator import evaluate
 from tests import naive, strategies
 
@@ -22,7 +25,7 @@ WORDS = st.lists(st.text("abc", max_size=6), max_size=6).map(lambda words: Log.f
 def candidates(activities, condition=ALWAYS, templates=None):
     return [
         rule.constraint(list(names), condition)
-        for rule in chosen_rules(templates)
+        for rule in chosen_templates(templates)
         for names in permutations(sorted(activities), rule.template.arity)
     ]
 
@@ -66,6 +69,25 @@ def test_a_condition_is_added_just_where_it_lifts_a_candidate(log, support, conf
     assert conditioned == expected
 
 
+@pytest.mark.parametrize("direction", Direction)
+@pytest.mark.parametrize("scope", Scope)
+def test_any_new_row_of_the_template_table_is_discovered_and_queried(monkeypatch, direction, scope):
+    rows = [
+        Template(f"New {forbids} {two_sided}", Kind.RELATION, direction, scope, forbids, two_sided)
+        for forbids, two_sided in product([False, True], repeat=2)
+    ]
+    for row in rows:
+        monkeypatch.setitem(templates.TEMPLATES, row.name, row)
+        monkeypatch.setitem(templates._BY_LETTERS, templates._letters(row.name), row)
+    log = Log.from_traces(map(strategies.word, ["abc", "abab", "cab", "acbc", "c", "bca", "aab"]))
+    tried = candidates("abc", templates=[row.name for row in rows])
+    rates = declsat.align(log, Model(tuple(tried)), engine="relational").constraints
+    found = declsat.discover(log, support=0.5, confidence=0)
+    assert [each for each in found if each.template in rows] == list(compress(tried, rates.support >= 0.5))
+    answers = pd.concat(declsat.query(log, f"{row.name}[?x, ?y]") for row in rows)
+    assert dict(answers[["constraint", "support"]].values) == dict(rates[["constraint", "support"]].values)
+
+
 def test_more_activities_than_a_word_has_bits():
     rng = random.Random(0)
     names = [f"a{number:02}" for number in range(70)]
@@ -94,14 +116,14 @@ def implied_by():
     return {each: set(compress(tried, row)) for each, row in zip(tried, table, strict=True)}
 
 
-@pytest.mark.parametrize("rule", chosen_rules(None), ids=lambda rule: f"{rule.template.name}{rule.number}")
+@pytest.mark.parametrize("rule", chosen_templates(None), ids=lambda rule: f"{rule.template.name}{rule.number}")
 def test_after_one_constraint_just_its_consequences_are_dropped(rule, implied_by):
     def only(acts):
         holds = np.zeros((3,) * len(acts), dtype=bool)
         holds[acts] = True
         return holds
 
-    rules, first = chosen_rules(None), (0, 1)[: rule.template.arity]
+    rules, first = chosen_templates(None), (0, 1)[: rule.template.arity]
     pruner = Pruner(rules, 3)
     pruner.plain({rule: only(first)})
     dropped = {

@@ -35,21 +35,21 @@ def _instances(comparison: SolverComparison) -> RenderableType:
 
 
 def _instance_row(contest: Contest) -> tuple[str, ...]:
-    facts = contest.facts
+    size = contest.size
     best = min((outcome.solving_seconds for outcome in contest.outcomes.values() if outcome.solved), default=None)
     answers = ["unsatisfiable" if answer == math.inf else str(answer) for answer in sorted(contest.answers)]
     return (
-        facts.instance,
-        f"{facts.variables:,}",
-        f"{facts.hard_clauses + facts.soft_clauses:,}",
-        *("-" if seconds is None else f"{seconds:.4f}" for seconds in (facts.encoding_seconds, best)),
+        size.instance,
+        f"{size.variables:,}",
+        f"{size.hard_clauses + size.soft_clauses:,}",
+        *("-" if seconds is None else f"{seconds:.4f}" for seconds in (size.encoding_seconds, best)),
         " or ".join(answers) or "-",
     )
 
 
 def _unsolved(comparison: SolverComparison) -> RenderableType | None:
     rows = [
-        (contest.facts.instance, solver, f"{outcome.status}: {outcome.note}" if outcome.note else outcome.status)
+        (contest.size.instance, solver, f"{outcome.status}: {outcome.note}" if outcome.note else outcome.status)
         for contest in comparison.contests
         for solver, outcome in contest.outcomes.items()
         if not outcome.solved

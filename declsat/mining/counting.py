@@ -1,4 +1,4 @@
-"""Counts the cases that activate and violate every candidate of a template, in passes that all candidates share.
+"""Bit-parallel counting of the cases that activate and violate all candidate constraints of a template at once.
 
 Each target activity is one bit of a word, so an or over an activation's scope says for up to 64 candidates at once
 whether it has a match. An and, or an or, of those words over a case's activations gives the case's verdicts.
@@ -26,7 +26,7 @@ _BITS_PER_WORD = 64
 
 
 class ActRows:
-    """Some rows of Act, in groups of one activity and one trace. The groups are CountTemplate without its zeros."""
+    """Some rows of the Act table, grouped by activity and trace. Only groups with an event are listed."""
 
     def __init__(self, tables: Tables, chosen: Mask | slice = slice(None)) -> None:
         self.log, self.act = tables.log, tables.act
@@ -54,6 +54,13 @@ class ActRows:
         return self.log.offsets[self.group_traces] + self.group_sizes - 1
 
 
+def is_countable(template: Template) -> bool:
+    """Whether the passes here can count it. Any other kind of template is left to the relational evaluator."""
+    if template.direction is Direction.ANYWHERE and template.scope is not Scope.TRACE:
+        return False
+    return not template.two_sided or not (template.forbids or template.direction is Direction.EARLIER)
+
+
 def count_singles(subjects: ActRows, rule: CountedTemplate) -> Tally:
     """The tally of a one-activity template, by activity."""
     log, kind = subjects.log, rule.template.kind
@@ -74,13 +81,13 @@ def count_pairs(
     count = len(targets.act.activities)
     for first in range(0, count, _BITS_PER_WORD):
         columns = slice(first, min(first + _BITS_PER_WORD, count))
-        sweep = _Sweep(triggers, targets, columns)
+        one_pass = _BitParallelPass(triggers, targets, columns)
         for rule in rules:
-            yield rule, columns, sweep.tally(rule.template)
+            yield rule, columns, one_pass.tally(rule.template)
 
 
-class _Sweep:
-    """The triggers against the target activities that fit into one word."""
+class _BitParallelPass:
+    """All activations against up to 64 target activities, which are the bits of one machine word."""
 
     def __init__(self, triggers: ActRows, targets: ActRows, columns: slice) -> None:
         self._triggers, self._targets, self._columns = triggers, targets, columns
