@@ -1,4 +1,4 @@
-"""Deterministic automata as tables: their product, and their smallest form."""
+"""Deterministic finite automata (DFAs) as transition tables: their product, and their minimisation."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -7,14 +7,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.automata.alphabet import TooLarge
-
 _MOST_PAIRS = 50_000_000
+
+
+class TooLarge(Exception):
+    """An alphabet or a DFA would pass its size limit. The caller turns to MaxSAT instead."""
 
 
 @dataclass(frozen=True, eq=False)
 class Automaton:
-    """It starts in state 0, and letter x leads from state q to `table[rows[x], q]`."""
+    """A DFA with a penalty for each state. It starts in state 0; letter x leads from state q to `table[rows[x], q]`."""
 
     rows: Sequence[int]
     table: NDArray[np.intp]

@@ -1,4 +1,4 @@
-"""What is still open of a condition once the activity, and some of the checks, are known."""
+"""Partial evaluation: the residue of a condition once the activity and some theory atoms are known."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias

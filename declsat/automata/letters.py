@@ -1,0 +1,131 @@
+"""The alphabet of the automata. A letter is an activity together with which of the model's conditions it passes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from typing import TypeAlias
+
+from declsat.automata.dfa import TooLarge
+from declsat.automata.residues import Residue, atoms_in, given, residue_on
+from declsat.edits.cases import Case
+from declsat.edits.compiled_model import CompiledModel
+from declsat.edits.until_form import All, Form, Some
+from declsat.theory.atoms import Cell, TheoryAtom, TheoryLiteral
+from declsat.theory.backtracking import NoValues
+from declsat.theory.csp import CspConstraint, Unknown
+from declsat.values import Value, identity
+
+_MOST_LETTERS_PER_ACTIVITY = 256
+_MOST_ATOMS_PER_KEY = 48
+
+TruthPattern: TypeAlias = tuple[bool, ...]
+"""Which of the theory atoms on one key a value passes."""
+
+Settings: TypeAlias = tuple[tuple[str, TruthPattern], ...]
+"""Keys, each with the pattern that its value is to have."""
+
+
+class Alphabet:
+    """The letters that some regular forms tell apart. `of_case` decides the atoms that read only the case."""
+
+    def __init__(self, compiled: CompiledModel, forms: Sequence[Form], of_case: Mapping[TheoryAtom, bool]) -> None:
+        self.of_case = of_case
+        self.condition_in = cache(_condition_in)
+        conditions = dict.fromkeys(condition for form in forms for condition in self._conditions(form))
+        self.activities: list[str] = []
+        """By letter."""
+        self.truths: dict[Form, list[bool]] = {condition: [] for condition in conditions}
+        """By condition and letter."""
+        self.of_activity = {name: ActivityLetters(compiled, name, self) for name in compiled.mildest_first}
+
+    def _conditions(self, form: Form) -> Iterator[Form]:
+        if not form.temporal:
+            yield form
+            return
+        junction = isinstance(form, All | Some)
+        if junction:
+            yield self.condition_in(form)
+        for part in form.parts:
+            if part.temporal or not junction:
+                yield from self._conditions(part)
+
+
+class ActivityLetters:
+    """The letters of one activity, as a decision diagram with one level for each key that a condition reads."""
+
+    def __init__(self, compiled: CompiledModel, activity: str, alphabet: Alphabet) -> None:
+        self._compiled, self.activity, self.first = compiled, activity, len(alphabet.activities)
+        start = tuple(given(residue_on(condition, activity), alphabet.of_case) for condition in alphabet.truths)
+        self.atoms: dict[str, list[TheoryAtom]] = {}
+        for atom in dict.fromkeys(atom for residue in start for atom in atoms_in(residue)):
+            self.atoms.setdefault(atom.reads[0].key, []).append(atom)
+        self.settable = {key: self._satisfiable_patterns(key) for key in self.atoms}
+        """By key, the patterns that some value of its domain has."""
+        self.levels: list[list[dict[TruthPattern, int]]] = []
+        """By key and node, where each pattern leads. Node n after the last level is letter `first + n`."""
+        nodes = {start: 0}
+        for key in self.atoms:
+            nodes = self._add_level(key, nodes)
+        for truths in nodes:
+            alphabet.activities.append(activity)
+            for column, truth in zip(alphabet.truths.values(), truths, strict=True):
+                column.append(truth is True)
+        self._patterns: dict[tuple[str, object], TruthPattern] = {}
+
+    def patterns_at(self, case: Case, position: int) -> tuple[TruthPattern, ...]:
+        patterns = []
+        for key in self.atoms:
+            value = case.value(Cell(position, key))
+            if (pattern := self._patterns.get((key, identity(value)))) is None:
+                pattern = self._patterns[key, identity(value)] = self._pattern(key, value)
+            patterns.append(pattern)
+        return tuple(patterns)
+
+    def patterns_of_new_events(self, key: str) -> list[TruthPattern]:
+        """The likeliest first. A new event may go without the key only if no domain is declared."""
+        domain, settable = self._compiled.domains[key], self.settable[key]
+        usual = (self._pattern(key, value) for value in domain.familiar(self.activity))
+        left_out = [self._pattern(key, None)] if domain.declared is None else []
+        return list(dict.fromkeys([*(pattern for pattern in usual if pattern in settable), *settable, *left_out]))
+
+    def theory_literals(self, event: int, settings: Settings) -> Iterator[TheoryLiteral]:
+        for key, pattern in settings:
+            for atom, passes in zip(self.atoms[key], pattern, strict=True):
+                yield TheoryLiteral(atom, passes, (Cell(event, key),))
+
+    def _add_level(self, key: str, nodes: Mapping[tuple[Residue, ...], int]) -> dict[tuple[Residue, ...], int]:
+        logged = [self._pattern(key, value) for value in (None, *self._compiled.use(key).samples)]
+        following: dict[tuple[Residue, ...], int] = {}
+        self.levels.append([{} for _ in nodes])
+        for pattern in dict.fromkeys([*self.settable[key], *logged]):
+            truths = dict(zip(self.atoms[key], pattern, strict=True))
+            for residues, node in nodes.items():
+                after = tuple(given(residue, truths) for residue in residues)
+                self.levels[-1][node][pattern] = following.setdefault(after, len(following))
+        if len(following) > _MOST_LETTERS_PER_ACTIVITY:
+            raise TooLarge
+        return following
+
+    def _satisfiable_patterns(self, key: str) -> list[TruthPattern]:
+        atoms, unknowns = self.atoms[key], (Unknown(self._compiled.domains[key]),)
+        if len(atoms) > _MOST_ATOMS_PER_KEY:
+            raise TooLarge
+        patterns: list[TruthPattern] = [()]
+        for _ in atoms:
+            longer = [(*pattern, passes) for pattern in patterns for passes in (False, True)]
+            constraints = (
+                tuple(CspConstraint(atom, passes, (0,)) for atom, passes in zip(atoms, each, strict=False))
+                for each in longer
+            )
+            answers = [self._compiled.theory.solve(each, unknowns) for each in constraints]
+            if NoValues.OUT_OF_REACH in answers or len(patterns) > _MOST_LETTERS_PER_ACTIVITY:
+                raise TooLarge
+            patterns = [each for each, answer in zip(longer, answers, strict=True) if answer is not NoValues.IMPOSSIBLE]
+        return patterns
+
+    def _pattern(self, key: str, value: Value | None) -> TruthPattern:
+        return tuple(atom.passes((value,)) for atom in self.atoms[key])
+
+
+def _condition_in(junction: Form) -> Form:
+    """The parts of a conjunction or disjunction that look at one event alone."""
+    return (All if isinstance(junction, All) else Some)(*(part for part in junction.parts if not part.temporal))
