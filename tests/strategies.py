@@ -13,6 +13,7 @@ from declsat.model.constraints import FormulaConstraint, TemplateConstraint
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Operator, Truth
 from declsat.model.model import Model
 from declsat.model.templates import TEMPLATES, Kind
+from declsat.model.windows import Window
 from declsat.values import Comparator
 
 START = datetime(2024, 1, 1, tzinfo=UTC)
@@ -29,7 +30,7 @@ BINARY = [Operator(sign) for sign in ("&", "|", "->", "<->", "U", "R", "W", "S")
 missing_modes = st.sampled_from(["false", "bottom"])
 weights = st.sampled_from([1, 1, 2, 0, 0.5, 0.1])
 windows = st.sampled_from(
-    [c.Window(0, 0, "s"), c.Window(0, 1, "m"), c.Window(1, 2, "m"), c.Window(0.5, 3, "m"), c.Window(0, 1, "d")]
+    [Window(0, 0, "s"), Window(0, 1, "m"), Window(1, 2, "m"), Window(0.5, 3, "m"), Window(0, 1, "d")]
 )
 branches = st.sampled_from([("a",), ("b",), ("a",), ("b",), ("c",), ("a", "b"), ("b", "c")])
 

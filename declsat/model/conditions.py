@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from functools import cached_property
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
+from declsat.model.windows import Window
 from declsat.values import Comparator, Value
 
 SELF = ""
 ACTIVATION = "A"
 TARGET = "T"
-
-MICROSECONDS_PER_UNIT = {"ms": 10**3, "s": 10**6, "m": 60 * 10**6, "h": 3600 * 10**6, "d": 86_400 * 10**6}
 
 
 @dataclass(frozen=True)
@@ -44,23 +40,6 @@ class Arithmetic:
 
 
 Term: TypeAlias = Constant | Attribute | Arithmetic
-
-
-@dataclass(frozen=True)
-class Window:
-    """A range of absolute time gaps, with both ends included."""
-
-    minimum: int | float
-    maximum: int | float
-    unit: str
-
-    @cached_property
-    def microseconds(self) -> tuple[int, int]:
-        """The least and the greatest whole gap inside the window."""
-        scale = MICROSECONDS_PER_UNIT[self.unit]
-        longer_than_any_gap = Fraction(2**61)
-        low, high = (min(Fraction(str(end)) * scale, longer_than_any_gap) for end in (self.minimum, self.maximum))
-        return math.ceil(low), math.floor(high)
 
 
 @dataclass(frozen=True)
@@ -167,8 +146,10 @@ def tests_in(condition: Condition) -> Iterator[Test]:
                 yield from tests_in(operand)
         case ProductComparison():
             yield from tests_in(condition.expanded())
-        case _:
+        case Comparison() | Membership() | Within():
             yield condition
+        case _:
+            assert_never(condition)
 
 
 def attributes_in(node: Condition | Term) -> Iterator[Attribute]:
@@ -183,6 +164,10 @@ def attributes_in(node: Condition | Term) -> Iterator[Attribute]:
         case Not() | And() | Or() | ProductComparison():
             for test in tests_in(node):
                 yield from attributes_in(test)
+        case Constant() | Within():
+            pass
+        case _:
+            assert_never(node)
 
 
 def events_in(condition: Condition) -> frozenset[str]:
@@ -201,8 +186,10 @@ def rename_events(condition: Condition, names: Mapping[str, str]) -> Condition:
                 return Attribute(names.get(event, event), key)
             case Arithmetic(left, sign, right):
                 return Arithmetic(term(left), sign, term(right))
-            case _:
+            case Constant():
                 return node
+            case _:
+                assert_never(node)
 
     match condition:
         case Comparison(left, comparator, right):
@@ -217,3 +204,5 @@ def rename_events(condition: Condition, names: Mapping[str, str]) -> Condition:
             return Not(rename_events(operand, names))
         case And(operands) | Or(operands):
             return type(condition)(tuple(rename_events(operand, names) for operand in operands))
+        case _:
+            assert_never(condition)

@@ -10,7 +10,6 @@ from declsat.model.conditions import (
     SELF,
     TARGET,
     Condition,
-    Window,
     Within,
     all_of,
     conjuncts,
@@ -20,6 +19,7 @@ from declsat.model.conditions import (
 from declsat.model.formulas import Atom, Formula
 from declsat.model.syntax.printing import branches_text, condition_text, formula_text, window_text
 from declsat.model.templates import Direction, Kind, Scope, Template
+from declsat.model.windows import Window
 
 
 @dataclass(frozen=True)

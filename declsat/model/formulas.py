@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from declsat.model.conditions import ALWAYS, Condition
 
@@ -91,6 +91,10 @@ def subformulas(formula: Formula) -> Iterator[Formula]:
                 yield from subformulas(operand)
         case AtLeast(_, operand):
             yield from subformulas(operand)
+        case Truth() | Atom():
+            pass
+        case _:
+            assert_never(formula)
 
 
 def atoms_in(formula: Formula) -> Iterator[Atom]:

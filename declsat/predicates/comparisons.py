@@ -86,7 +86,5 @@ class Comparisons:
         log, own = self.log, rows[SELF]
         anchors = log.offsets.take(log.trace_of.take(own)) if test.anchor is None else rows[test.anchor]
         times, anchor_times = log.times.take(own), log.times.take(anchors)
-        gaps = np.abs(times - anchor_times)
-        least, greatest = test.window.microseconds
-        inside: Mask = (gaps >= least) & (gaps <= greatest) & (times != NO_TIME) & (anchor_times != NO_TIME)
+        inside: Mask = test.window.contains(times, anchor_times) & (times != NO_TIME) & (anchor_times != NO_TIME)
         return inside

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,6 +54,8 @@ class Terms:
                     for x, y in pairs
                 )
                 return Column.of(results).take(inverse)
+            case _:
+                assert_never(term)
 
     def floats(self, term: Term, rows: EventRows) -> Floats | None:
         """The values, with NaN for what is no number. None if there is a date, or a number too large to be exact."""
@@ -69,6 +71,8 @@ class Terms:
             case Arithmetic():
                 left, right = self.floats(term.left, rows), self.floats(term.right, rows)
                 return None if left is None or right is None else _calculate_floats(left, term.sign, right)
+            case _:
+                assert_never(term)
 
     def is_numeric(self, term: Term) -> bool:
         """Whether a NaN among the term's floats always stands for a missing value."""
@@ -78,7 +82,10 @@ class Terms:
             case Attribute(_, key):
                 table = self._float_table(key)
                 return table is not None and not np.isnan(table[:-1]).any()
-        return True
+            case Arithmetic():
+                return True
+            case _:
+                assert_never(term)
 
     def _float_table(self, key: str) -> Floats | None:
         if key not in self._floats:

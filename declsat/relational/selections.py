@@ -1,12 +1,25 @@
 """The selections that all constraints of a model share, each computed once."""
 
 from collections.abc import Callable
+from typing import assert_never
 
 import numpy as np
 
 from declsat.log.columns import Mask
 from declsat.log.log import Log
-from declsat.model.conditions import ALWAYS, SELF, And, Condition, Not, Or, ProductComparison, Test, Within
+from declsat.model.conditions import (
+    ALWAYS,
+    SELF,
+    And,
+    Comparison,
+    Condition,
+    Membership,
+    Not,
+    Or,
+    ProductComparison,
+    Test,
+    Within,
+)
 from declsat.model.formulas import Atom
 from declsat.predicates.comparisons import Comparisons
 from declsat.predicates.sorted_values import constant_test_key
@@ -68,8 +81,10 @@ def combine(condition: Condition, decide: Callable[[Test], Mask], length: int) -
             return result
         case ProductComparison():
             return combine(condition.expanded(), decide, length)
-        case _:
+        case Comparison() | Membership() | Within():
             return decide(condition)
+        case _:
+            assert_never(condition)
 
 
 def passes(comparisons: Comparisons, condition: Condition, rows: EventRows) -> Mask:

@@ -3,7 +3,8 @@ from datetime import UTC, datetime
 import pytest
 
 from declsat import DeclsatWarning, parse_model
-from declsat.model.conditions import And, Arithmetic, Attribute, Comparison, Constant, Membership, Not, Or, Window
+from declsat.model.conditions import And, Arithmetic, Attribute, Comparison, Constant, Membership, Not, Or
+from declsat.model.windows import Window
 from declsat.values import Comparator
 
 pytestmark = pytest.mark.filterwarnings("error::declsat.DeclsatWarning")

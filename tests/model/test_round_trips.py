@@ -13,6 +13,7 @@ from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Operator, Truth
 from declsat.model.model import Enumeration, Model, Range
 from declsat.model.templates import TEMPLATES, Kind
 from declsat.model.translation import translate
+from declsat.model.windows import UNITS, Window
 from declsat.values import Comparator
 
 pytestmark = pytest.mark.filterwarnings("ignore::declsat.DeclsatWarning")
@@ -30,9 +31,9 @@ constants = values.map(c.Constant)
 comparators = st.sampled_from(Comparator)
 amounts = st.integers(0, 10**6) | st.floats(0, 1e20)
 windows = st.builds(
-    lambda ends, unit: c.Window(*sorted(ends), unit),
+    lambda ends, unit: Window(*sorted(ends), unit),
     st.tuples(amounts, amounts),
-    st.sampled_from(sorted(c.MICROSECONDS_PER_UNIT)),
+    st.sampled_from(sorted(UNITS)),
 )
 
 

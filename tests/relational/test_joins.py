@@ -50,7 +50,7 @@ def low_thresholds():
             patch.setattr(module, "are_few", lambda starts, stops, count: (stops - starts).sum() < 4)
         patch.setattr(nested_loop, "PAIRS_AT_ONCE", 7)
         patch.setattr(semi_join, "_SEARCHES_PER_TABLE", 6)
-        patch.setattr(bindings, "POINTS_AT_ONCE", 40)
+        patch.setattr(bindings, "BINDINGS_AT_ONCE", 40)
         yield
 
 

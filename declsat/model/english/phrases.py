@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from typing import assert_never
 
 from declsat.model.conditions import (
     ALWAYS,
@@ -17,15 +18,14 @@ from declsat.model.conditions import (
     Or,
     ProductComparison,
     Term,
-    Window,
     Within,
     all_of,
     conjuncts,
 )
 from declsat.model.formulas import Atom
 from declsat.model.syntax.printing import value_text
-from declsat.model.syntax.windows import UNIT_NAMES
 from declsat.model.templates import Direction
+from declsat.model.windows import UNITS, Window
 from declsat.values import Comparator, Value
 
 _ORDER = (Comparator.LT, Comparator.LE, Comparator.GT, Comparator.GE)
@@ -83,6 +83,8 @@ def condition_words(condition: Condition, names: Mapping[str, str] | None = None
             return f"({left}) {_FOR_TEXT[comparator]} ({right})"
         case Comparison():
             return _comparison_words(condition, names)
+        case _:
+            assert_never(condition)
 
 
 def value_words(value: Value) -> str:
@@ -95,7 +97,7 @@ def _nested(condition: Condition, names: Mapping[str, str]) -> str:
 
 
 def _gap(window: Window) -> str:
-    longest = f"{window.maximum} {UNIT_NAMES[window.unit]}{'' if window.maximum == 1 else 's'}"
+    longest = f"{window.maximum} {UNITS[window.unit].name}{'' if window.maximum == 1 else 's'}"
     if window.minimum == 0:
         return f"within {longest}"
     return f"exactly {longest}" if window.minimum == window.maximum else f"{window.minimum} to {longest}"
@@ -144,3 +146,5 @@ def _term_words(term: Term, names: Mapping[str, str]) -> str:
                 for side in (left, right)
             )
             return f"{first} {_SIGNS[sign]} {second}"
+        case _:
+            assert_never(term)

@@ -1,6 +1,7 @@
 """Whole constraints as English sentences."""
 
 from dataclasses import replace
+from typing import assert_never
 
 from declsat.model.conditions import Within, all_of, conjuncts
 from declsat.model.constraints import Constraint, FormulaConstraint, Obligation, TemplateConstraint
@@ -115,6 +116,8 @@ def _clause(formula: Formula, at_start: bool = False) -> str:
             return _SPANS[operator].format(*map(_part, operands))
         case Apply(operator, operands):
             return _CONNECTIVES[operator].join([_part(operand, at_start) for operand in operands])
+        case _:
+            assert_never(formula)
 
 
 def _part(formula: Formula, at_start: bool = False) -> str:

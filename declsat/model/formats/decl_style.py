@@ -10,7 +10,7 @@ from declsat.model.formats.decl_lines import FormulaLine, TemplateLine, constrai
 from declsat.model.formats.fields import PREFIXES
 from declsat.model.model import Model
 from declsat.model.syntax.spans import Span, lines_of
-from declsat.model.syntax.windows import looks_like_window
+from declsat.model.syntax.window_parser import looks_like_window
 from declsat.model.templates import is_template
 
 # A strong sign is enough for Alloy style, and so are two weak ones.

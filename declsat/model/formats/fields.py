@@ -8,7 +8,7 @@ from declsat.model.constraints import TemplateConstraint
 from declsat.model.syntax.condition_parser import parse_condition
 from declsat.model.syntax.condition_tokens import ConditionContext, Declared
 from declsat.model.syntax.spans import Span, excerpt
-from declsat.model.syntax.windows import looks_like_window, parse_window
+from declsat.model.syntax.window_parser import looks_like_window, parse_window
 from declsat.model.templates import Kind
 
 PREFIXES = {"A": ACTIVATION, "T": TARGET, "B": TARGET}

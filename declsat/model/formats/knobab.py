@@ -19,21 +19,12 @@ from declsat.model.conditions import (
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.formats.fields import with_independent_choices
 from declsat.model.model import Model
-from declsat.model.syntax.grammar import END, ParseNode, Token, parse
+from declsat.model.syntax.parsing import CLOSE, END, OPEN, ParseNode, Parser, Precedences, Token
 from declsat.model.syntax.spans import Span, excerpt, lines_of
 from declsat.model.templates import Direction, Kind, Scope, find_template, parse_count
 from declsat.values import Comparator
 
-_GRAMMAR = """
-start: clause+
-clause: WORD OPEN argument COMMA (argument | WORD) CLOSE (WHERE condition)?
-      | WORD OPEN argument CLOSE
-argument: WORD COMMA condition
-condition: TRUE | conjunction (OR conjunction)*
-conjunction: test (AND test)*
-test: NOT? VAR WORD COMPARE VAR? WORD
-%declare WORD OPEN CLOSE COMMA WHERE TRUE OR AND NOT VAR COMPARE
-"""
+_LOGIC: Precedences = {"OR": ("any", "flat"), "AND": ("all", "flat")}
 _TOKEN = re.compile(
     r"""(?P<OPEN>\()|(?P<CLOSE>\))|(?P<COMMA>,)|(?P<OR>\|\|)|(?P<AND>&&)|(?P<NOT>~)|(?P<COMPARE>[<>!]?=|[<>])
     |(?P<WHERE>where\b)|(?P<TRUE>true\b)|(?P<VAR>var\b)|(?P<WORD>"_*"|[\w.+-]+)|(?P<COMMENT>//.*|\#.*)|(?P<STRAY>\S)""",
@@ -51,13 +42,38 @@ def looks_like_knobab(text: str) -> bool:
 
 def read_knobab(text: str, file: str | None) -> Model:
     tokens = list(_tokens(text, file))
-    clauses = parse(_GRAMMAR, tokens, tokens[-1].span, _complaint).children if tokens else ()
+    clauses = list(_ClauseParser(tokens, tokens[-1].span, _complaint).clauses()) if tokens else []
     if case_event := next((token.span for token in tokens if _CASE_EVENT.search(token.span.text)), None):
         case_event.warn(
             f"KnoBAB puts case attributes on an extra first event, {case_event.text}. declsat adds no such event, so "
             "this is an ordinary activity. Test the attribute on a real activity instead: each event sees its case's."
         )
     return Model(tuple(map(_constraint, clauses)), source=file)
+
+
+class _ClauseParser(Parser):
+    def clauses(self) -> Iterator[ParseNode]:
+        while self.next.terminal != END:
+            parts: list[Token | ParseNode] = [self.expect("WORD"), self.expect(OPEN)]
+            parts.append(self._argument(self.expect("WORD")))
+            if comma := self.accept("COMMA"):
+                word = self.expect("WORD")
+                parts += [comma, word if self.next.terminal == CLOSE else self._argument(word)]
+            self.expect(CLOSE)
+            yield ParseNode("clause", *parts, *([self._condition()] if comma and self.accept("WHERE") else []))
+
+    def _argument(self, activity: Token) -> ParseNode:
+        return ParseNode("argument", activity, self.expect("COMMA"), self._condition())
+
+    def _condition(self) -> ParseNode:
+        truth = self.accept("TRUE")
+        return ParseNode("true", truth) if truth else self.infix(self._test(), self._test, _LOGIC)
+
+    def _test(self) -> ParseNode:
+        left = [self.accept("NOT"), self.expect("VAR"), self.expect("WORD")]
+        return ParseNode(
+            "test", *filter(None, [*left, self.expect("COMPARE"), self.accept("VAR"), self.expect("WORD")])
+        )
 
 
 def _tokens(text: str, file: str | None) -> Iterator[Token]:
@@ -109,14 +125,11 @@ def _count(name: Span, in_name: int, argument: Span) -> int:
 
 
 def _condition(node: ParseNode, left_event: str, right_event: str) -> Condition:
-    if isinstance(node.children[0], Token):
+    if node.rule == "true":
         return ALWAYS
-    return any_of(
-        *(all_of(*(_test(test, left_event, right_event) for test in each.children[::2])) for each in node.children[::2])
-    )
-
-
-def _test(node: ParseNode, left_event: str, right_event: str) -> Condition:
+    if node.rule != "test":
+        operands = (_condition(each, left_event, right_event) for each in node.children[::2])
+        return all_of(*operands) if node.rule == "all" else any_of(*operands)
     is_negated = node.children[0].terminal == "NOT"
     _var, key, sign, *right = (token.span for token in node.children[is_negated:])
     other = Attribute(right_event, right[1].name("a key")) if len(right) == 2 else Constant(right[0].value())

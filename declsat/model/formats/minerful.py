@@ -8,7 +8,7 @@ from typing import Any
 from declsat.errors import ModelError
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.model import Model
-from declsat.model.syntax.grammar import check_nesting
+from declsat.model.syntax.parsing import check_nesting
 from declsat.model.syntax.spans import Span, composed, excerpt
 from declsat.model.templates import find_template
 

@@ -22,37 +22,69 @@ from declsat.model.conditions import (
     any_of,
 )
 from declsat.model.syntax.condition_tokens import ConditionContext, Tokeniser, Word
-from declsat.model.syntax.grammar import END, ParseNode, Token, parse, ungrouped
+from declsat.model.syntax.parsing import CLOSE, END, OPEN, ParseNode, Parser, Precedences, Token, ungrouped
 from declsat.model.syntax.spans import Span, excerpt
 from declsat.values import Comparator
 
-_GRAMMAR = """
-?start: disjunction
-?disjunction: conjunction (OR conjunction)*
-?conjunction: test (AND test)*
-?test: NOT test -> negation
-     | OPEN disjunction CLOSE -> group
-     | sum (COMPARE | IS) sum -> comparison
-     | tuple (COMPARE | IS) tuple -> comparison
-     | sum IN -> membership
-     | SAME -> same
-     | DIFFERENT -> different
-     | EXIST -> exist
-     | TEST -> ready
-tuple: OPEN sum (COMMA sum)+ CLOSE
-?sum: product | sum PLUS product -> arithmetic
-?product: factor | product TIMES factor -> arithmetic
-?factor: OPERAND | MINUS factor -> negative | OPEN sum CLOSE -> group
-%declare OR AND NOT OPEN CLOSE COMPARE IS IN SAME DIFFERENT EXIST TEST COMMA PLUS TIMES MINUS OPERAND
-"""
+_LOGIC: Precedences = {"OR": ("disjunction", "flat"), "AND": ("conjunction", "flat")}
+_ARITHMETIC: Precedences = {"PLUS": ("arithmetic", "left"), "TIMES": ("arithmetic", "left")}
+_WHOLE_TESTS = {"SAME": "same", "DIFFERENT": "different", "EXIST": "exist", "TEST": "ready"}
 _UNKNOWN_PREFIX = re.compile(r"[A-Za-z]\.(?!\d)")
 
 
-def parse_condition(span: Span, setting: ConditionContext) -> Condition:
+def parse_condition(span: Span, context: ConditionContext) -> Condition:
     """The condition that the span holds. An empty one always holds."""
     if not span:
         return ALWAYS
-    return _ConditionBuilder(setting).build(parse(_GRAMMAR, Tokeniser(span, setting), span, _complaint))
+    parser = _ConditionParser(Tokeniser(span, context), span, _complaint)
+    tree = parser.infix(parser.test(), parser.test, _LOGIC)
+    parser.expect(END)
+    return _ConditionBuilder(context).build(tree)
+
+
+class _ConditionParser(Parser):
+    def test(self, may_be_term: bool = False) -> Any:
+        """A bracket may open a condition, a term or a tuple, so what comes first in it `may_be_term`."""
+        negations = self.prefixes("NOT")
+        test = self._plain_test(may_be_term and not negations)
+        for sign in negations:
+            test = ParseNode("negation", sign, test)
+        return test
+
+    def _plain_test(self, may_be_term: bool) -> Any:
+        if token := self.accept(*_WHOLE_TESTS):
+            return ParseNode(_WHOLE_TESTS[token.terminal], token)
+        left = None
+        if opening := self.accept(OPEN):
+            inner = self.test(may_be_term=True)
+            if isinstance(core := ungrouped(inner), ParseNode) and core.rule not in ("arithmetic", "negative"):
+                return ParseNode("group", opening, self.infix(inner, self.test, _LOGIC), self.expect(CLOSE))
+            if self.next.terminal == "COMMA":
+                left, sign = self._tuple(opening, inner), self.expect("COMPARE", "IS")
+                return ParseNode("comparison", left, sign, self._tuple(self.expect(OPEN), self._term()))
+            left = ParseNode("group", opening, inner, self.expect(CLOSE))
+        left = self._term(left)
+        if may_be_term and self.next.terminal in (CLOSE, "COMMA"):
+            return left
+        if members := self.accept("IN"):
+            return ParseNode("membership", left, members)
+        return ParseNode("comparison", left, self.expect("COMPARE", "IS"), self._term())
+
+    def _tuple(self, opening: Token, first: Any) -> ParseNode:
+        parts = [opening, first, self.expect("COMMA"), self._term()]
+        while comma := self.accept("COMMA"):
+            parts += [comma, self._term()]
+        return ParseNode("tuple", *parts, self.expect(CLOSE))
+
+    def _term(self, first: Any = None) -> Any:
+        return self.infix(first or self._factor(), self._factor, _ARITHMETIC)
+
+    def _factor(self) -> Any:
+        signs, token = self.prefixes("MINUS"), self.expect("OPERAND", OPEN)
+        factor: Any = ParseNode("group", token, self._term(), self.expect(CLOSE)) if token.terminal == OPEN else token
+        for sign in signs:
+            factor = ParseNode("negative", sign, factor)
+        return factor
 
 
 def _complaint(previous: Token | None, token: Token) -> str:
@@ -75,8 +107,8 @@ def _complaint(previous: Token | None, token: Token) -> str:
 class _ConditionBuilder:
     """Has one method for each rule of the grammar that yields a condition."""
 
-    def __init__(self, setting: ConditionContext) -> None:
-        self._setting = setting
+    def __init__(self, context: ConditionContext) -> None:
+        self._context = context
 
     def build(self, node: ParseNode) -> Condition:
         node = ungrouped(node)
@@ -103,15 +135,15 @@ class _ConditionBuilder:
         return self._across_events(token, Comparator.NE)
 
     def exist(self, token: Token) -> Condition:
-        read = Attribute(token.meaning.event or self._setting.own, token.meaning.key)
+        read = Attribute(token.meaning.event or self._context.own, token.meaning.key)
         return Comparison(read, Comparator.EQ, read)
 
     def membership(self, subject: ParseNode | Token, token: Token) -> Condition:
         negated, members = token.meaning
-        return Membership(_Sides(self._setting, subject, None, Comparator.EQ).left(subject), members, negated)
+        return Membership(_Sides(self._context, subject, None, Comparator.EQ).left(subject), members, negated)
 
     def comparison(self, left: ParseNode | Token, sign: Token, right: ParseNode | Token) -> Condition:
-        sides = _Sides(self._setting, left, right, sign.meaning)
+        sides = _Sides(self._context, left, right, sign.meaning)
         if not (isinstance(left, ParseNode) and isinstance(right, ParseNode) and left.rule == "tuple"):
             return Comparison(sides.left(left), sign.meaning, sides.right(right))
         lefts, rights = left.children[1::2], right.children[1::2]
@@ -120,7 +152,7 @@ class _ConditionBuilder:
         return ProductComparison(tuple(map(sides.left, lefts)), sign.meaning, tuple(map(sides.right, rights)))
 
     def _across_events(self, token: Token, comparator: Comparator) -> Condition:
-        events = (*self._setting.events, SELF) if self._setting.in_atom else (ACTIVATION, TARGET)
+        events = (*self._context.events, SELF) if self._context.in_atom else (ACTIVATION, TARGET)
         if len(events) != 2:
             raise token.span.error("in a formula this needs exactly one bound event. Write it out, as in key = p.key.")
         return Comparison(Attribute(events[0], token.meaning.key), comparator, Attribute(events[1], token.meaning.key))
@@ -130,15 +162,15 @@ class _Sides:
     """The terms of one comparison. As a rule, a word on the left is a key and a word on the right is a value."""
 
     def __init__(
-        self, setting: ConditionContext, left: ParseNode | Token, right: ParseNode | Token | None, sign: Comparator
+        self, context: ConditionContext, left: ParseNode | Token, right: ParseNode | Token | None, sign: Comparator
     ) -> None:
-        self._setting, self._ordered = setting, sign not in (Comparator.EQ, Comparator.NE)
+        self._context, self._ordered = context, sign not in (Comparator.EQ, Comparator.NE)
         self._on_left = on_left = list(_operands(left))
         prefixed = [each for each in (*on_left, *_operands(right)) if isinstance(each, Attribute)]
         self._has_prefix = bool(prefixed)
         self._keys = {read.key for read in prefixed}
         self._left_reads_own = any(
-            isinstance(each, Word) or (isinstance(each, Attribute) and each.event == setting.own) for each in on_left
+            isinstance(each, Word) or (isinstance(each, Attribute) and each.event == context.own) for each in on_left
         )
 
     def left(self, part: ParseNode | Token) -> Term:
@@ -158,19 +190,19 @@ class _Sides:
         return Arithmetic(self._term(left, is_key, True), sign.span.text, self._term(right, is_key, True))
 
     def _settle(self, word: Word, is_key: bool, in_sum: bool) -> Term:
-        bare, setting = not word.span.is_quoted, self._setting
-        known = word.text in setting.declared.keys or word.text in setting.declared.values
+        bare, context = not word.span.is_quoted, self._context
+        known = word.text in context.declared.keys or word.text in context.declared.values
         if bare and not known and _UNKNOWN_PREFIX.match(word.text):
             raise word.span.error(
                 f"{excerpt(word.text)} reads no key: write A.key for the activation and T.key for the target. "
                 "Quote a name that holds a dot."
             )
-        if is_key or (bare and in_sum and setting.in_atom):
-            return Attribute(setting.own, word.text)
-        as_key = f"{setting.own}.{word.text}"
+        if is_key or (bare and in_sum and context.in_atom):
+            return Attribute(context.own, word.text)
+        as_key = f"{context.own}.{word.text}"
         if bare and in_sum:
             raise word.span.error(f"{excerpt(word.text)} is text, which has no arithmetic. Is {excerpt(as_key)} meant?")
-        if bare and word.text not in setting.declared.values and self._is_doubtful(word):
+        if bare and word.text not in context.declared.values and self._is_doubtful(word):
             word.span.warn(
                 f"{excerpt(word.text)} is read as text. Quote it to say so; a key would be {excerpt(as_key)}."
             )
@@ -178,21 +210,21 @@ class _Sides:
 
     def _is_doubtful(self, word: Word) -> bool:
         is_out_of_place = self._names_key(word) or word in self._on_left
-        return is_out_of_place or (self._ordered and (self._setting.in_atom or not word.text[0].isalpha()))
+        return is_out_of_place or (self._ordered and (self._context.in_atom or not word.text[0].isalpha()))
 
     def _names_key(self, word: Word) -> bool:
-        return not word.span.is_quoted and (word.text in self._keys or word.text in self._setting.declared.keys)
+        return not word.span.is_quoted and (word.text in self._keys or word.text in self._context.declared.keys)
 
     def _is_key_on_left(self, word: Word) -> bool:
         if not self._has_prefix or self._names_key(word):
             return True
-        is_text = word.span.text[0] == "'" or (not word.span.is_quoted and word.text in self._setting.declared.values)
-        return self._setting.in_atom and not is_text
+        is_text = word.span.text[0] == "'" or (not word.span.is_quoted and word.text in self._context.declared.values)
+        return self._context.in_atom and not is_text
 
     def _is_key_on_right(self, word: Word) -> bool:
         if self._left_reads_own or word.span.is_quoted:
             return False
-        return not self._has_prefix or (self._setting.in_atom and self._names_key(word))
+        return not self._has_prefix or (self._context.in_atom and self._names_key(word))
 
 
 def _operands(part: ParseNode | Token | None) -> Iterator[Term | Word]:

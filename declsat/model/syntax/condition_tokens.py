@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from declsat.model.conditions import ALWAYS, SELF, Attribute, Constant, Or, Within
-from declsat.model.syntax.grammar import CLOSE, OPEN, Token
+from declsat.model.syntax.parsing import CLOSE, OPEN, Token
 from declsat.model.syntax.spans import QUOTED, Span, excerpt
-from declsat.model.syntax.windows import parse_window
+from declsat.model.syntax.window_parser import parse_window
 from declsat.values import Comparator, spelled
 
 
@@ -88,8 +88,8 @@ _NUMBER_AFTER_HYPHEN = _pattern(r"(.*)-[0-9.]+")
 class Tokeniser:
     """Alternates between an operand and an operator, as the same characters mean different things in each place."""
 
-    def __init__(self, span: Span, setting: ConditionContext) -> None:
-        self._span, self._text, self._setting = span, span.text, setting
+    def __init__(self, span: Span, context: ConditionContext) -> None:
+        self._span, self._text, self._context = span, span.text, context
         self._at = 0
 
     def __iter__(self) -> Iterator[Token]:
@@ -145,7 +145,7 @@ class Tokeniser:
         while self._more():
             quoted = QUOTED.match(self._text, self._at)
             member = self._up_to(self._end_of(_MEMBER_STOP, quoted.end() if quoted else self._at))
-            if (prefix := _PREFIX.match(member.text)) and prefix[1] in self._setting.events:
+            if (prefix := _PREFIX.match(member.text)) and prefix[1] in self._context.events:
                 raise member.error("a list holds values, not keys. Compare with '=' and 'or', or quote the text.")
             members.append(Constant(member.value()))
             if self._up_to(self._at + 1).text == ")":
@@ -171,7 +171,7 @@ class Tokeniser:
             read = self._attribute(whole=True)
             key = read.key if read else self._name(whole=True).name("a key")
             return Token(str(match.lastgroup), self._span.group(match, 0), Attribute(read.event if read else "", key))
-        if self._setting.in_atom and (match := self._take(_WITHIN)):
+        if self._context.in_atom and (match := self._take(_WITHIN)):
             anchor = match[1] and self._event(self._span.group(match, 1))
             window = parse_window(self._span.group(match, 2).strip())
             return Token("TEST", self._span.group(match, 0), Within(anchor or None, window))
@@ -182,10 +182,10 @@ class Tokeniser:
         if last is None or last.terminal != "IS" or QUOTED.match(self._text, self._at):
             return False
         value = self._text[self._at : self._end_of(_VALUE_STOP, self._at)]
-        if value.strip() not in self._setting.declared.values and _CALCULATION.match(value):
+        if value.strip() not in self._context.declared.values and _CALCULATION.match(value):
             return False
         inner = {match[1] for match in _INNER_PREFIX.finditer(value)}
-        return self._event_at(value.lstrip("-"), 0) is None and inner.isdisjoint(self._setting.events)
+        return self._event_at(value.lstrip("-"), 0) is None and inner.isdisjoint(self._context.events)
 
     def _literal(self) -> Constant | None:
         match = self._take(_DATE) or self._take(_OTHER_DATE)
@@ -202,17 +202,17 @@ class Tokeniser:
     def _event_at(self, text: str, start: int) -> re.Match[str] | None:
         """The event prefix that starts here. In an atom any name may be one, so that an unbound one is noticed."""
         match = _PREFIX.match(text, start)
-        if match is None or (not match[1] and (not self._setting.in_atom or text[match.end()].isdigit())):
+        if match is None or (not match[1] and (not self._context.in_atom or text[match.end()].isdigit())):
             return None
-        return match if self._setting.in_atom or match[1] in self._setting.events else None
+        return match if self._context.in_atom or match[1] in self._context.events else None
 
     def _event(self, prefix: Span) -> str:
-        if prefix and prefix.text not in self._setting.events:
+        if prefix and prefix.text not in self._context.events:
             raise prefix.error(
                 f"no event is bound as {excerpt(prefix.text)} here. 'a as {prefix.text}' binds one for the right side "
                 "of the '&' or '->' that follows. Quote a key or value that holds a dot."
             )
-        return self._setting.events.get(prefix.text, SELF)
+        return self._context.events.get(prefix.text, SELF)
 
     def _attribute(self, whole: bool = False) -> Attribute | None:
         match = self._event_at(self._text, self._at)
@@ -228,7 +228,7 @@ class Tokeniser:
         value = name.value()
         if not isinstance(value, str):
             return Constant(value)
-        is_key = is_first and value not in self._setting.declared.values
+        is_key = is_first and value not in self._context.declared.values
         return Word(self._key(name, whole=False) if is_key else value, name)
 
     def _name(self, whole: bool) -> Span:
@@ -243,8 +243,8 @@ class Tokeniser:
 
     def _refuse_hidden_calculation(self, name: Span, whole: bool) -> None:
         """`abs(A.x)` and `A.x % 2` would pass for names, which no event has."""
-        reads_event = any(match[1] in self._setting.events for match in _PREFIX_INSIDE.finditer(name.text))
-        is_declared = name.text in self._setting.declared.keys or name.text in self._setting.declared.values
+        reads_event = any(match[1] in self._context.events for match in _PREFIX_INSIDE.finditer(name.text))
+        is_declared = name.text in self._context.declared.keys or name.text in self._context.declared.values
         if not is_declared and (reads_event or (not whole and _FOREIGN_OPERATOR.search(name.text))):
             raise name.error(
                 f"{excerpt(name.text)} cannot be read: conditions have + - * /, comparisons, not, and, or, and no "
@@ -253,7 +253,7 @@ class Tokeniser:
 
     def _key(self, name: Span, whole: bool) -> str:
         """Settles `A.x-5`, by the declared keys if they can."""
-        key, declared = name.name("a key"), self._setting.declared.keys
+        key, declared = name.name("a key"), self._context.declared.keys
         hyphenated = _NUMBER_AFTER_HYPHEN.fullmatch(name.text)
         operator = _OPERATOR.match(self._text, self._at)
         if whole or not hyphenated or key in declared or (operator and (operator["IS"] or operator["IN"])):

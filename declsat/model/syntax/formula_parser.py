@@ -5,31 +5,33 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, assert_never
 
 from declsat.model.conditions import SELF
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth, apply
 from declsat.model.syntax.condition_parser import parse_condition
 from declsat.model.syntax.condition_tokens import ConditionContext, Declared
-from declsat.model.syntax.grammar import END, ParseNode, Token, check_nesting, parse, ungrouped
+from declsat.model.syntax.parsing import (
+    CLOSE,
+    END,
+    OPEN,
+    ParseNode,
+    Parser,
+    Precedences,
+    Token,
+    check_nesting,
+    ungrouped,
+)
 from declsat.model.syntax.spans import Span, excerpt
 from declsat.model.templates import parse_count
 
-_GRAMMAR = """
-?start: equivalence
-?equivalence: implication | implication IFF equivalence -> infix
-?implication: disjunction | disjunction IMPLIES implication
-?disjunction: conjunction (OR conjunction)*
-?conjunction: temporal (AND temporal)*
-?temporal: unary | unary INFIX temporal -> infix
-?unary: PREFIX unary -> prefix
-      | COUNT unary -> at_least
-      | OPEN equivalence CLOSE -> group
-      | TRUTH -> truth
-      | (NAME | BRACES) BRACES? -> atom
-      | (NAME | BRACES) BRACES? AS NAME -> binder
-%declare IFF IMPLIES OR AND INFIX PREFIX COUNT OPEN CLOSE TRUTH NAME BRACES AS
-"""
+_PRECEDENCES: Precedences = {
+    "IFF": ("infix", "right"),
+    "IMPLIES": ("implication", "right"),
+    "OR": ("disjunction", "flat"),
+    "AND": ("conjunction", "flat"),
+    "INFIX": ("infix", "right"),
+}
 _TOKEN = re.compile(
     r"""\s*(?:(?P<IFF><->|<=>|↔)|(?P<IMPLIES>->|=>|→)|(?P<OR>\|\|?|∨)|(?P<AND>&&?|∧)|(?P<PREFIX>[!~¬])
     |(?P<OPEN>\()|(?P<CLOSE>\))|(?P<COUNT>F\[[^\[\]]*\])|(?P<BRACES>\{[^{}]*\})
@@ -46,9 +48,30 @@ _BEFORE_OPERAND = re.compile(r"""\s*(?:[(!"]|(?!(?:[URWS]|(?i:as|and|or))\b)\w)"
 def parse_formula(span: Span, declared: Declared) -> Formula:
     if not span:
         raise span.error("a formula is missing here, such as G(a -> F b).")
-    formula = _FormulaBuilder(declared).build(parse(_GRAMMAR, _tokens(span), span, _complaint))
+    formula = _FormulaBuilder(declared).build(_FormulaParser(_tokens(span), span, _complaint).formula(END))
     check_nesting(_depth(formula), span)  # Each `as` nests what follows it, without any bracket.
     return formula
+
+
+class _FormulaParser(Parser):
+    def formula(self, closing: str) -> ParseNode:
+        tree: ParseNode = self.infix(self._unary(), self._unary, _PRECEDENCES)
+        self.expect(closing)
+        return tree
+
+    def _unary(self) -> ParseNode:
+        signs, token = self.prefixes("PREFIX", "COUNT"), self.expect(OPEN, "TRUTH", "NAME", "BRACES")
+        if token.terminal == OPEN:
+            node = ParseNode("group", token, self.formula(CLOSE))
+        elif token.terminal == "TRUTH":
+            node = ParseNode("truth", token)
+        else:
+            atom = [token, *filter(None, [self.accept("BRACES")])]
+            binds = self.accept("AS")
+            node = ParseNode("binder", *atom, binds, self.expect("NAME")) if binds else ParseNode("atom", *atom)
+        for sign in signs:
+            node = ParseNode("prefix" if sign.terminal == "PREFIX" else "at_least", sign, node)
+        return node
 
 
 def is_keyword(word: str) -> bool:
@@ -121,8 +144,8 @@ class _FormulaBuilder:
         names = name.span[1:-1].split(",") if name.terminal == "BRACES" else [name.span]
         if name.terminal == "BRACES" and re.search(r"[<>=]|\sis\s", name.span.masked):
             raise name.span.error('a condition needs an activity before it. Quote one named like an operator: "X".')
-        setting = ConditionContext({bound: bound for bound in self.bound}, SELF, self.declared)
-        test = parse_condition(condition.span[1:-1].strip() if condition else Span(""), setting)
+        context = ConditionContext({bound: bound for bound in self.bound}, SELF, self.declared)
+        test = parse_condition(condition.span[1:-1].strip() if condition else Span(""), context)
         return Atom(tuple(dict.fromkeys(each.name("an activity") for each in names)), test)
 
     def binder(self, *parts: Token) -> Formula:
@@ -167,4 +190,7 @@ def _depth(formula: Formula) -> int:
             return 1 + max(map(_depth, operands))
         case Bind(body=inner) | AtLeast(operand=inner):
             return 1 + _depth(inner)
-    return 0
+        case Truth() | Atom():
+            return 0
+        case _:
+            assert_never(formula)

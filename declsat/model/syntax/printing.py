@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from typing import assert_never
 
 from declsat.model.conditions import (
     ACTIVATION,
@@ -19,12 +20,12 @@ from declsat.model.conditions import (
     Or,
     ProductComparison,
     Term,
-    Window,
     Within,
 )
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth
 from declsat.model.syntax.formula_parser import is_keyword
 from declsat.model.syntax.spans import is_writable, quote
+from declsat.model.windows import Window
 from declsat.values import Comparator, Value, spelled
 
 _PLAIN_WORDS = re.compile(r"[^\W\d]\w*(:\w+)*( \w+)*")
@@ -88,6 +89,8 @@ def condition_text(condition: Condition, *, in_atom: bool = False) -> str:
             return f"({_left_text(lefts)}) {comparator.value} ({_right_text(lefts, rights, in_atom)})"
         case Comparison():
             return _comparison_text(condition, in_atom)
+        case _:
+            assert_never(condition)
 
 
 def _operand_text(condition: Condition, in_atom: bool) -> str:
@@ -137,6 +140,8 @@ def _term_text(term: Term, mark: str, dotted: bool, least_strength: int = 0) -> 
             strength = _STRENGTH[sign]
             text = f"{_term_text(left, mark, dotted, strength)} {sign} {_term_text(right, mark, dotted, strength + 1)}"
             return f"({text})" if strength < least_strength else text
+        case _:
+            assert_never(term)
 
 
 def formula_text(formula: Formula) -> str:
@@ -155,6 +160,8 @@ def formula_text(formula: Formula) -> str:
             return _prefixed(operator.value, operand)
         case Apply(operator, operands):
             return f" {operator.value} ".join(map(_bracketed, operands))
+        case _:
+            assert_never(formula)
 
 
 def _atom_text(atom: Atom) -> str:

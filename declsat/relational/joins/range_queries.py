@@ -1,16 +1,29 @@
-"""A join's link as a union of boxes: intervals of sortable keys, which a range search can look for."""
+"""A join's link as a union of orthogonal range queries: intervals of sortable keys, which a range search answers."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
+from typing import assert_never
 
 import numpy as np
 
 from declsat.log.columns import Mask, Rows
 from declsat.log.log import NO_TIME
-from declsat.model.conditions import SELF, And, Comparison, Condition, Not, Or, ProductComparison, Within, events_in
+from declsat.model.conditions import (
+    SELF,
+    And,
+    Comparison,
+    Condition,
+    Membership,
+    Not,
+    Or,
+    ProductComparison,
+    Within,
+    events_in,
+)
+from declsat.model.windows import Window
 from declsat.predicates.comparisons import Comparisons
 from declsat.predicates.ranges import first_true
 from declsat.predicates.ranking import Relations, accepting
@@ -19,7 +32,7 @@ from declsat.relational.joins.range_search import Dimension
 from declsat.relational.joins.sort_keys import SortKey, reads, sort_keys_of
 from declsat.relational.selections import passes
 
-_MOST_BOXES = 64
+_MOST_RANGE_QUERIES = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +50,14 @@ class RangeQuery:
 
 
 class RangeQueries:
-    """Turns conditions on the bound events of some queries, and on some targets, into boxes."""
+    """Turns conditions on the bound events of some queries, and on some targets, into range queries."""
 
     def __init__(self, comparisons: Comparisons, bound: EventRows, targets: Rows) -> None:
         self._comparisons, self._bound, self._targets = comparisons, bound, targets
         self._all = RangeQuery(np.ones(row_count(bound), dtype=np.bool_), np.ones(len(targets), dtype=np.bool_))
 
     def where(self, condition: Condition, wanted: bool = True) -> list[RangeQuery]:
-        """Boxes that hold just the pairs on which the condition has the wanted truth value."""
+        """Range queries that hold just the pairs on which the condition has the wanted truth value."""
         range_queries = self._split(condition, wanted)
         return self._unsplit(condition, wanted) if range_queries is None else range_queries
 
@@ -67,28 +80,30 @@ class RangeQueries:
                     return self._intersection(operands, wanted)
                 return _if_few(range_query for operand in operands for range_query in self.where(operand, wanted))
             case Within(str() as anchor):
-                return _if_few(self._window(self._bound[anchor], *condition.window.microseconds, wanted))
+                return _if_few(self._window(self._bound[anchor], condition.window, wanted))
             case Comparison():
                 return self._comparison(condition, wanted)
-        return None
+            case Within() | Membership():
+                return None
+            case _:
+                assert_never(condition)
 
     def _intersection(self, operands: tuple[Condition, ...], wanted: bool) -> list[RangeQuery]:
         range_queries = [self._all]
         for operand in operands:
             parts = self.where(operand, wanted)
-            if len(range_queries) * len(parts) > _MOST_BOXES:
+            if len(range_queries) * len(parts) > _MOST_RANGE_QUERIES:
                 parts = self._unsplit(operand, wanted)
-            range_queries = list(
-                filter(_holds_pairs, (range_query & part for range_query in range_queries for part in parts))
-            )
+            range_queries = list(filter(_holds_pairs, (each & part for each in range_queries for part in parts)))
         return range_queries
 
-    def _window(self, anchors: Rows, least: int, greatest: int, wanted: bool) -> Iterator[RangeQuery]:
+    def _window(self, anchors: Rows, window: Window, wanted: bool) -> Iterator[RangeQuery]:
         times, anchor_times = self._comparisons.log.times[self._targets], self._comparisons.log.times[anchors]
         timed = RangeQuery(anchor_times != NO_TIME, times != NO_TIME)
         moments, keys = np.unique(times, return_inverse=True)
-        gaps = (-greatest, greatest + 1) if least == 0 else (-greatest, 1 - least, least, greatest + 1)
-        cuts = [moments.searchsorted(anchor_times + gap) for gap in gaps]
+        (first, last_before), (first_after, last) = window.before(anchor_times), window.after(anchor_times)
+        edges = (first, last + 1) if window.minimum == 0 else (first, last_before + 1, first_after, last + 1)
+        cuts: list[Rows] = [moments.searchsorted(edge) for edge in edges]
         # The stretches between the cuts are outside and inside the window by turns.
         stretches = list(pairwise([np.zeros_like(anchors), *cuts, np.full_like(anchors, len(moments))]))
         for lows, highs in stretches[wanted::2]:
@@ -110,7 +125,7 @@ class RangeQueries:
 
 
 def _cut(sort_key: SortKey, accepted: Mask) -> Iterator[RangeQuery]:
-    """For each query, the one or two stretches of the scale on which the relation is accepted."""
+    """For each query, the one or two stretches of the sort key on which the relation is accepted."""
     range_query = RangeQuery(sort_key.queries, sort_key.targets)
     if not _holds_pairs(range_query):
         return
@@ -141,5 +156,5 @@ def _holds_pairs(range_query: RangeQuery) -> bool:
 
 
 def _if_few(range_queries: Iterable[RangeQuery]) -> list[RangeQuery] | None:
-    kept = list(islice(filter(_holds_pairs, range_queries), _MOST_BOXES + 1))
-    return kept if len(kept) <= _MOST_BOXES else None
+    kept = list(islice(filter(_holds_pairs, range_queries), _MOST_RANGE_QUERIES + 1))
+    return kept if len(kept) <= _MOST_RANGE_QUERIES else None

@@ -33,11 +33,11 @@ def reads(term: Term) -> set[str]:
 
 
 def sort_keys_of(comparisons: Comparisons, test: Comparison, bound: EventRows, targets: Rows) -> list[SortKey] | None:
-    """Scales that cover all pairs, if there are any. Only the test's left side may read the target."""
+    """Sort keys that cover all pairs, if there are any. Only the test's left side may read the target."""
     if reads(test.left) != {SELF}:
         return _calculated_sort_keys(comparisons, test, bound, targets)
     if test.comparator in (Comparator.EQ, Comparator.NE) and comparisons.order.ancestors:
-        # Equality is the same without the hierarchies, and then all text is on one scale.
+        # Equality is the same without the hierarchies, and then all text has one sort key.
         comparisons = Comparisons(comparisons.log, ValueOrder(missing=comparisons.order.missing))
     return list(_ranked_sort_keys(*comparisons.ranked(test.left, {SELF: targets}, test.right, bound)))
 

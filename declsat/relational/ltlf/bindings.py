@@ -16,7 +16,7 @@ from declsat.predicates.terms import EventRows
 from declsat.relational.ltlf.join_patterns import free_names
 from declsat.relational.ltlf.operators import Layout
 
-POINTS_AT_ONCE = 2**17
+BINDINGS_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class Bindings:
 def unroll(comparisons: Comparisons, formula: Formula, bindings: Bindings) -> Iterator[tuple[Bindings, Rows, Rows]]:
     """Copies of the traces, one per binding that the formula can tell apart, a bounded number at a time.
 
-    With each lot of copies come the indexes of the points that it serves, and their places in it.
+    With each lot of copies come the indexes of the bindings that it serves, and their places in it.
     """
     log = comparisons.log
     traits = [log.trace_of.take(bindings.rows), *_traits(comparisons, formula, bindings.bound)]
@@ -48,7 +48,7 @@ def unroll(comparisons: Comparisons, formula: Formula, bindings: Bindings) -> It
     samples = by_copy[firsts]
     starts, lengths = log.offsets[traits[0][samples]], log.lengths[traits[0][samples]]
     places = lengths.cumsum() - lengths
-    cuts = np.unique(places // POINTS_AT_ONCE, return_index=True)[1][1:]
+    cuts = np.unique(places // BINDINGS_AT_ONCE, return_index=True)[1][1:]
     lots = zip(np.split(np.arange(len(samples)), cuts), np.split(np.arange(len(by_copy)), firsts[cuts]), strict=True)
     for copies, served in lots:
         owners, rows = expand(starts[copies], lengths[copies])

@@ -6,6 +6,7 @@ trace per binding, a bounded number of copies at a time.
 """
 
 from functools import reduce
+from typing import assert_never
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator
 from declsat.predicates.ranges import first_true
 from declsat.relational.joins.semi_join import has_match
 from declsat.relational.ltlf.bindings import Bindings, unroll
-from declsat.relational.ltlf.join_patterns import JoinPattern, free_names, searches_for, split_atom
+from declsat.relational.ltlf.join_patterns import JoinPattern, free_names, patterns_for, split_atom
 from declsat.relational.ltlf.operators import PAST, STEPS, WEAK, Layout
 from declsat.relational.selections import Selections, passes
 
@@ -42,11 +43,14 @@ def holds_on_empty_trace(formula: Formula) -> bool:
             return not holds_on_empty_trace(operand)
         case Apply(operator, operands) if operator in _CONNECTIVES:
             return bool(reduce(_CONNECTIVES[operator], map(holds_on_empty_trace, operands)))
-    return formula.operator in WEAK
+        case Apply(operator, _):
+            return operator in WEAK
+        case _:
+            assert_never(formula)
 
 
 class Formulas:
-    """Evaluates formulas on the log of one plan. A subformula that several share is computed once."""
+    """Evaluates formulas on the log of `selections`. A subformula that several share is computed once."""
 
     def __init__(self, selections: Selections) -> None:
         self._selections, self._log = selections, selections.log
@@ -92,7 +96,10 @@ class Formulas:
                 return ~self._truth(operand, bindings)
             case Apply(operator, operands) if operator in _CONNECTIVES:
                 return reduce(_CONNECTIVES[operator], (self._truth(operand, bindings) for operand in operands))
-        return self._temporal(formula, bindings)
+            case Apply() | AtLeast():
+                return self._temporal(formula, bindings)
+            case _:
+                assert_never(formula)
 
     def _atom(self, atom: Atom, bindings: Bindings) -> Mask:
         if bindings is self._all:
@@ -142,15 +149,15 @@ class Formulas:
                 goal, limit = right, not_left
             case _:
                 goal, limit = not_right if operator in WEAK else right, Truth(False)
-        goals, limits = searches_for(goal), searches_for(limit)
+        goals, limits = patterns_for(goal), patterns_for(limit)
         if goals is None or limits is None:
             return None
         starts, stops = self._ahead(bindings.rows, operator in PAST)
-        for search in limits:
-            starts, stops = self._cut_at_nearest(search, bindings, starts, stops, operator in PAST)
+        for pattern in limits:
+            starts, stops = self._cut_at_nearest(pattern, bindings, starts, stops, operator in PAST)
         met = np.zeros(len(starts), dtype=np.bool_)
-        for search in goals:
-            met |= self._finds(search, bindings, starts, stops)
+        for pattern in goals:
+            met |= self._finds(pattern, bindings, starts, stops)
         return ~met if operator in WEAK else met
 
     def _ahead(self, rows: Rows, backwards: bool) -> tuple[Rows, Rows]:
@@ -158,12 +165,12 @@ class Formulas:
         traces = self._log.trace_of.take(rows)
         return (self._log.offsets.take(traces), rows + 1) if backwards else (rows, self._log.offsets.take(traces + 1))
 
-    def _finds(self, search: JoinPattern, bindings: Bindings, starts: Rows, stops: Rows) -> Mask:
-        targets = self.column(search.where).nonzero()[0]
-        return has_match(self._selections.comparisons, search.link, bindings.bound, targets, starts, stops)
+    def _finds(self, pattern: JoinPattern, bindings: Bindings, starts: Rows, stops: Rows) -> Mask:
+        targets = self.column(pattern.where).nonzero()[0]
+        return has_match(self._selections.comparisons, pattern.link, bindings.bound, targets, starts, stops)
 
     def _cut_at_nearest(
-        self, search: JoinPattern, bindings: Bindings, starts: Rows, stops: Rows, backwards: bool
+        self, pattern: JoinPattern, bindings: Bindings, starts: Rows, stops: Rows, backwards: bool
     ) -> tuple[Rows, Rows]:
         """The ranges, ended just after their nearest match. It is found by halving, one join per round."""
 
@@ -171,6 +178,6 @@ class Formulas:
             return (stops - lengths, stops) if backwards else (starts, starts + lengths)
 
         def holds_match(lengths: Rows) -> Mask:
-            return self._finds(search, bindings, *nearest(lengths))
+            return self._finds(pattern, bindings, *nearest(lengths))
 
         return nearest(first_true(np.ones_like(starts), stops - starts, holds_match))

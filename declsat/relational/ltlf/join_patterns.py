@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import assert_never
 
 from declsat.model.conditions import ALWAYS, SELF, Condition, Not, all_of, conjuncts, events_in
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth, apply
 
-_MOST_SEARCHES = 16
+_MOST_PATTERNS = 16
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ def free_names(formula: Formula) -> frozenset[str]:
             return free_names(operand)
         case Apply(_, operands):
             return frozenset().union(*map(free_names, operands))
+        case _:
+            assert_never(formula)
 
 
 def split_atom(atom: Atom) -> tuple[Atom, Condition]:
@@ -41,8 +44,8 @@ def split_atom(atom: Atom) -> tuple[Atom, Condition]:
     return Atom(atom.activities, all_of(*own)), all_of(*link)
 
 
-def searches_for(formula: Formula, wanted: bool = True) -> list[JoinPattern] | None:
-    """Searches of which one succeeds just where the formula has the wanted truth value, if a few can say that."""
+def patterns_for(formula: Formula, wanted: bool = True) -> list[JoinPattern] | None:
+    """Patterns of which one matches just where the formula has the wanted truth value, if a few can say that."""
     if formula == Truth(not wanted):
         return []
     if not free_names(formula):
@@ -56,9 +59,9 @@ def searches_for(formula: Formula, wanted: bool = True) -> list[JoinPattern] | N
                 else [JoinPattern(apply(Operator.NOT, own)), JoinPattern(own, Not(link))]
             )
         case Apply(Operator.NOT, (operand,)):
-            return searches_for(operand, not wanted)
+            return patterns_for(operand, not wanted)
         case Apply(Operator.IMPLIES, (left, right)):
-            return searches_for(apply(Operator.OR, apply(Operator.NOT, left), right), wanted)
+            return patterns_for(apply(Operator.OR, apply(Operator.NOT, left), right), wanted)
         case Apply(Operator.AND | Operator.OR as operator, operands):
             return _combined(operands, wanted, needs_all=(operator is Operator.AND) == wanted)
     return None
@@ -67,11 +70,11 @@ def searches_for(formula: Formula, wanted: bool = True) -> list[JoinPattern] | N
 def _combined(operands: tuple[Formula, ...], wanted: bool, needs_all: bool) -> list[JoinPattern] | None:
     result = [JoinPattern(Truth(True))] if needs_all else []
     for operand in operands:
-        searches = searches_for(operand, wanted)
-        if searches is None:
+        patterns = patterns_for(operand, wanted)
+        if patterns is None:
             return None
-        result = [_both(*pair) for pair in product(result, searches)] if needs_all else result + searches
-        if len(result) > _MOST_SEARCHES:
+        result = [_both(*pair) for pair in product(result, patterns)] if needs_all else result + patterns
+        if len(result) > _MOST_PATTERNS:
             return None
     return result
 

@@ -3,14 +3,11 @@
 import re
 
 from declsat.errors import suggestion
-from declsat.model.conditions import MICROSECONDS_PER_UNIT, Window
 from declsat.model.syntax.spans import Span, excerpt
+from declsat.model.windows import UNITS, Window
 
-UNIT_NAMES = {"ms": "millisecond", "s": "second", "m": "minute", "h": "hour", "d": "day"}
-_UNITS = {spelling: unit for unit, name in UNIT_NAMES.items() for spelling in (unit, name, f"{name}s")} | {
-    "sec": "s",
-    "min": "m",
-}
+_SPELLINGS = {word: sign for sign, unit in UNITS.items() for word in (sign, unit.name, f"{unit.name}s")}
+_SPELLINGS |= {"sec": "s", "min": "m"}
 _SHAPE = re.compile(r"[-+]?[0-9.][\w.+-]*\s*,[^<>=()]*")
 
 
@@ -24,13 +21,13 @@ def parse_window(field: Span) -> Window:
         raise field.error(f"a time window is written min,max,unit, such as 0,5,d, not {excerpt(field.text)}.")
     minimum, maximum = (end.number("the end of a time window") for end in parts[:2])
     unit = parts[2]
-    if unit.text.lower() not in _UNITS:
-        known = ", ".join(MICROSECONDS_PER_UNIT)
+    if unit.text.lower() not in _SPELLINGS:
+        known = ", ".join(UNITS)
         raise unit.error(
-            f"the time unit must be one of {known}, not {excerpt(unit.text)}.{suggestion(unit.text, _UNITS)}"
+            f"the time unit must be one of {known}, not {excerpt(unit.text)}.{suggestion(unit.text, _SPELLINGS)}"
         )
     if minimum < 0:
         raise field.error("a time window is an absolute gap, so it cannot start below 0.")
     if minimum > maximum:
         raise field.error(f"this time window starts at {minimum}, which is after its end at {maximum}.")
-    return Window(minimum, maximum, _UNITS[unit.text.lower()])
+    return Window(minimum, maximum, _SPELLINGS[unit.text.lower()])
