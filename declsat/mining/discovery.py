@@ -18,7 +18,7 @@ from declsat.model.conditions import ACTIVATION, ALWAYS, Condition
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.model import Model
 from declsat.model.templates import Kind
-from declsat.relational.selections import Selections
+from declsat.relational.selections import Selections, passes
 from declsat.runtime.progress import Progress, reporter
 from declsat.values import ValueOrder
 
@@ -76,7 +76,7 @@ class _Miner:
         """The candidates that reach the thresholds under this activation condition."""
         tables, triggers = self.selections.tables, self.everything
         if activation != ALWAYS:
-            triggers = ActRows(tables, tables.comparisons.holds(activation, {ACTIVATION: tables.act.events}))
+            triggers = ActRows(tables, passes(tables.comparisons, activation, {ACTIVATION: tables.act.events}))
         usable = self.wanted & (triggers.cases_with > 0)
         pairs = usable[:, None] & self.wanted & ~np.eye(len(usable), dtype=np.bool_)
         found = {rule: (usable if rule.template.arity == 1 else pairs).copy() for rule in rules}
