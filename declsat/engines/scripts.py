@@ -1,4 +1,4 @@
-"""A plan with its values filled in for one case."""
+"""Edit scripts: a plan with its values filled in for one case."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -42,8 +42,8 @@ def script_of(compiled: CompiledModel, case: Case, plan: Plan) -> Script:
     if compiled.problem.open_case:
         unknowns |= {
             cell: compiled.unknown(case, cell, None)
-            for theory_literal in plan.theory_literals
-            for cell in theory_literal.cells
+            for literal in plan.theory_literals
+            for cell in literal.cells
             if cell.event == CASE
         }
 
@@ -59,8 +59,8 @@ def script_of(compiled: CompiledModel, case: Case, plan: Plan) -> Script:
     values |= {
         cell: plan.values.get(cell)
         for conflict in conflicts
-        for theory_literal in conflict.theory_literals
-        for cell in theory_literal.cells
+        for literal in conflict.theory_literals
+        for cell in literal.cells
     }
     payloads: list[dict[str, Value]] = [{} for _ in plan.inserted]
     modified = []

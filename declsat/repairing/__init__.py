@@ -1,1 +1,1 @@
-"""The cheapest edits after which a trace obeys a model, and why a model has no such trace."""
+"""The cheapest edits after which a trace obeys a model, for a whole log."""

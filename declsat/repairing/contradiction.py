@@ -1,4 +1,4 @@
-"""Telling the user of `repair`, once, that the model is to blame."""
+"""The warning that no case can be repaired because the model contradicts itself."""
 
 from dataclasses import replace
 

@@ -1,4 +1,8 @@
-"""`repair`: the cheapest edits after which each trace of a log satisfies a model."""
+"""`repair`: the cheapest edits after which each trace of a log satisfies a model.
+
+The pipeline: evaluate, survey how the log uses the model's keys, group the deviating cases that no condition tells
+apart, solve one case of each group (`engines`), and replay every repair through the relational evaluator.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Generator, Mapping, Sequence
@@ -71,22 +75,23 @@ def repair(
     check_jobs(jobs)
     check_semantics(vacuous, missing)
     report = reporter(progress)
-    log, compiled = read_inputs(log, model, reading)
-    costs = Costs.of([constraint.weight for constraint in compiled], insert, delete, modify, violation_cost)
+    log, model = read_inputs(log, model, reading)
+    costs = Costs.of([constraint.weight for constraint in model], insert, delete, modify, violation_cost)
     events = read_log(log)
-    warn_of_unknown_names(events, compiled)
-    evaluation = evaluate(events, compiled, missing=missing, vacuous=vacuous)
-    survey = LogSurvey(events, compiled, compiled.value_order(missing))
+    warn_of_unknown_names(events, model)
+
+    evaluation = evaluate(events, model, missing=missing, vacuous=vacuous)
+    survey = LogSurvey(events, model, model.value_order(missing))
     problem = survey.problem(costs, vacuous)
-    _warn_of_unknown_costs(problem, [*events.event_columns, *compiled.condition_keys])
+    _warn_of_unknown_costs(problem, [*events.event_columns, *model.condition_keys])
     run = partial(run_tasks, jobs=jobs, executor=executor)
-    verdicts = _solve(survey, evaluation.holds, problem, method, run, report)
+    verdicts = _solve_deviating_cases(survey, evaluation.holds, problem, method, run, report)
     _warn_of_shortfalls(verdicts, method)
     replayed = replay_and_verify(events, problem, verdicts)
-    return RepairResult(compiled, events, evaluation, verdicts, replayed, costs, method.engine)
+    return RepairResult(model, events, evaluation, verdicts, replayed, costs, method.engine)
 
 
-def _solve(
+def _solve_deviating_cases(
     survey: LogSurvey, holds: Mask, problem: RepairProblem, method: Method, run: _Run, report: Progress
 ) -> list[Verdict]:
     cases = len(survey.log)

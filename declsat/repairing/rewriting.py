@@ -1,4 +1,4 @@
-"""The log after the scripts have been carried out, built in columns."""
+"""The log after the edit scripts have been carried out, built in columns."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -37,13 +37,13 @@ def rewrite(log: Log, scripts: Sequence[Script]) -> Rewritten:
     names = {name: code for code, name in enumerate(log.activities)}
     codes = np.array([names.setdefault(event.activity, len(names)) for _, event in new], dtype=np.int32)
     times = np.array([NO_TIME if event.time is None else event.time for _, event in new], dtype=np.int64)
-    settings: dict[str, dict[int, Value]] = {key: {} for key in log.event_columns}
+    new_values: dict[str, dict[int, Value]] = {key: {} for key in log.event_columns}
     for row, (_, event) in enumerate(new, log.event_count):
         for key, value in event.payload.items():
-            settings.setdefault(key, {})[row] = value
+            new_values.setdefault(key, {})[row] = value
     for start, script in zip(starts, scripts, strict=False):
         for (position, key), value in script.modified:
-            settings.setdefault(key, {})[start + position] = value
+            new_values.setdefault(key, {})[start + position] = value
     repaired = replace(
         log,
         offsets=np.concatenate([[0], np.cumsum(log.lengths + growth, dtype=np.int64)]),
@@ -51,7 +51,8 @@ def rewrite(log: Log, scripts: Sequence[Script]) -> Rewritten:
         activity_codes=np.concatenate([log.activity_codes, codes])[order],
         times=np.concatenate([log.times, times])[order],
         event_columns={
-            key: _edited(log.event_columns.get(key), values, len(kept)).take(order) for key, values in settings.items()
+            key: _edited(log.event_columns.get(key), values, len(kept)).take(order)
+            for key, values in new_values.items()
         },
         source=None,
     )

@@ -85,7 +85,7 @@ def _only_equality_matters(key: str, links: Sequence[TheoryAtom], column: Column
 
 
 def _classes(atoms: Sequence[TheoryAtom], column: Column, domain: ValueDomain | None) -> _Marks:
-    """By code, a number for each way to pass the checks and to lie in the space. The last entry serves ABSENT."""
+    """By code, a number for each way to pass the atoms and to lie in the domain. The last entry serves ABSENT."""
     numbers: dict[object, int] = {}
     ways = ((pattern(atoms, value), domain and domain.admits(value)) for value in (*column.values, None))
     return np.array([numbers.setdefault(way, len(numbers)) for way in ways], dtype=np.int64)

@@ -25,7 +25,7 @@ class LogSurvey:
         self.log, self.model, self.order = log, model, order
         self.reads_times = reads_times(model)
         self.atoms: dict[str, dict[TheoryAtom, set[str]]] = {key: {} for key in model.condition_keys}
-        """By key, with the activities that each check reads the key on."""
+        """By key, with the activities that each atom reads the key on."""
         self.reads_data = self.reads_times or bool(self.atoms)
         reads = reads_of(model)
         compiled = {test: TheoryAtom(test, order) for _, _, test in reads}
@@ -96,7 +96,7 @@ class LogSurvey:
 
 
 def pattern(atoms: Iterable[TheoryAtom], value: Value | None) -> tuple[bool, ...]:
-    """Which of the checks the value passes. Each reads one attribute."""
+    """Which of the atoms the value passes. Each reads one attribute."""
     return tuple(atom.passes((value,)) for atom in atoms)
 
 

@@ -1,8 +1,8 @@
-"""Payload tests, compiled for work on single values."""
+"""Theory atoms and literals: the comparisons in conditions, compiled to work on single values."""
 
 import operator
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias, assert_never
 
 from declsat.model.conditions import Arithmetic, Attribute, Comparison, Constant, Membership, Term, attributes_in
 from declsat.values import Comparator, Value, ValueOrder, calculate
@@ -59,19 +59,23 @@ class TheoryAtom:
             case Arithmetic(left, sign, right):
                 first, second = self._compile(left), self._compile(right)
                 return lambda values: calculate(first(values), sign, second(values))
+        assert_never(term)
 
 
 class TheoryLiteral(NamedTuple):
-    """A check has to pass, or to fail, on these cells."""
+    """A theory atom that has to pass, or to fail, on these cells."""
 
     atom: TheoryAtom
     passes: bool
     cells: tuple[Cell, ...]
 
 
-def _constants_in(term: Term) -> Iterator[Value]:
-    if isinstance(term, Constant):
-        yield term.value
-    elif isinstance(term, Arithmetic):
-        yield from _constants_in(term.left)
-        yield from _constants_in(term.right)
+def _constants_in(term: Term) -> list[Value]:
+    match term:
+        case Constant(value):
+            return [value]
+        case Attribute():
+            return []
+        case Arithmetic(left, _, right):
+            return _constants_in(left) + _constants_in(right)
+    assert_never(term)

@@ -1,6 +1,6 @@
-"""Values for a few unknowns that checks tie together, or a proof that there are none.
+"""Backtracking with forward checking: a solution of a small CSP, or a proof that it has none.
 
-Text, booleans and listed values are tried one by one. Numbers and dates are solved for as differences.
+Text, booleans and listed values are tried one by one. Numbers and dates go to difference logic.
 """
 
 from collections.abc import Callable, Sequence
@@ -96,7 +96,7 @@ class _Attempt:
             wish = unknown.wish
             return [*sorted(whole, key=lambda number: abs((magnitude(number) or 0) - wish))]
         constraints = [constraint for constraint, involved in self._constraints if x in involved]
-        # Unless missing is ⊥, leaving a value out fails every check.
+        # Unless missing is ⊥, leaving a value out fails every atom.
         decisive = domain.order.missing == "false"
         left_out: list[_Option] = (
             [None] if unknown.optional and not (decisive and any(c.passes for c in constraints)) else []
@@ -146,7 +146,7 @@ class _Attempt:
     def _narrowed(
         self, x: int, options: list[_Option], chosen: dict[int, _Option], latest: int | None = None
     ) -> list[_Option]:
-        """The options of x that meet the clues which `latest` has just left to x alone."""
+        """The options of x that meet the constraints whose only open unknown is x, now that `latest` is chosen."""
         concrete = {y: option for y, option in chosen.items() if not isinstance(option, Variable)}
         for constraint, involved in self._constraints:
             if x in involved and (latest is None or latest in involved) and involved - concrete.keys() == {x}:
@@ -168,25 +168,25 @@ class _Attempt:
                 fits = all(constraint.is_met_by(values) for constraint, _ in self._constraints)
             except OverflowError:
                 fits = False
-            if not fits:  # A clue was not linear, or floats have rounded where fractions do not.
+            if not fits:  # A constraint was not linear, or floats have rounded where fractions do not.
                 self.complete = False
                 return None
         return tuple(values[x] for x in range(len(self._unknowns)))
 
     def _sizes(self, chosen: dict[int, _Option], symbols: dict[int, Variable]) -> list[Fraction] | None:
-        demanded = [choice for x in symbols for choice in _range_limits(x, self._unknowns[x])]
+        clauses = [choice for x in symbols for choice in _range_limits(x, self._unknowns[x])]
         for constraint, involved in self._constraints:
             if involved & symbols.keys():
                 operands = [chosen[x] if isinstance(x, int) else x.value for x in constraint.operands]
                 try:
-                    demanded += choices(constraint.atom, constraint.passes, operands)
+                    clauses += choices(constraint.atom, constraint.passes, operands)
                 except Nonlinear:
-                    continue  # The rest may yet prove a conflict, and a solution is tried on all clues.
+                    continue  # The rest may yet prove a conflict, and a solution is tried on all constraints.
         domains = (unknown.domain.declared for unknown in self._unknowns)
         whole = [x not in symbols or (isinstance(each, Range) and each.integer) for x, each in enumerate(domains)]
         wishes = [unknown.wish if x in symbols else Fraction(0) for x, unknown in enumerate(self._unknowns)]
         self._spend(_STEPS_PER_SYSTEM)
-        return solve_numbers(demanded, wishes, whole, self._spend)
+        return solve_numbers(clauses, wishes, whole, self._spend)
 
     def _spend(self, steps: int = 1) -> None:
         self._tick()

@@ -1,4 +1,4 @@
-"""Numbers that meet limits on their differences: as round as possible, and near what was wished."""
+"""Branch and bound over disjunctions of difference constraints, for round numbers near the preferred ones."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -11,13 +11,13 @@ _MOST_NATURAL_DECIMALS = 6
 
 
 def solve_numbers(
-    demanded: Sequence[Alternatives], wishes: Sequence[Fraction], whole: Sequence[bool], spend: Callable[[], None]
+    clauses: Sequence[Alternatives], wishes: Sequence[Fraction], whole: Sequence[bool], spend: Callable[[], None]
 ) -> list[Fraction] | None:
-    """Values that meet every choice, or None if there are none. `spend` is called once per branch."""
-    if not all(demanded):
+    """Values that meet every disjunction, or None if there are none. `spend` is called once per branch."""
+    if not all(clauses):
         return None
-    for parts in _grids(demanded, wishes, whole):
-        on_grid = [[[_on_grid(limit, parts, whole) for limit in entry] for entry in choice] for choice in demanded]
+    for parts in _grids(clauses, wishes, whole):
+        on_grid = [[[_on_grid(limit, parts, whole) for limit in entry] for entry in choice] for choice in clauses]
         search = _BranchAndBound(
             [round(wish * parts) for wish in wishes], [parts if flag else 1 for flag in whole], spend
         )
@@ -28,12 +28,12 @@ def solve_numbers(
     return None
 
 
-def _grids(demanded: Sequence[Alternatives], wishes: Sequence[Fraction], whole: Sequence[bool]) -> Iterator[int]:
+def _grids(clauses: Sequence[Alternatives], wishes: Sequence[Fraction], whole: Sequence[bool]) -> Iterator[int]:
     """Parts per unit, coarse first. The last grid has room for every unknown between any two bounds."""
     if all(whole):
         yield 1
         return
-    exact = math.lcm(*(limit.bound.denominator for choice in demanded for entry in choice for limit in entry))
+    exact = math.lcm(*(limit.bound.denominator for choice in clauses for entry in choice for limit in entry))
     written = math.lcm(exact, *(wish.denominator for wish in wishes))
     natural = next((10**power for power in range(_MOST_NATURAL_DECIMALS) if 10**power % written == 0), exact)
     yield natural

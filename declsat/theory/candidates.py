@@ -1,4 +1,4 @@
-"""The listed values that an unknown is tried with. Numbers and dates aside, they cover every case that can arise."""
+"""The candidate values of an unknown. Numbers and dates aside, they cover every case that can arise."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,7 +10,7 @@ _FRESH_TEXT = "other"
 
 
 def listed_values(unknown: Unknown, candidates: Sequence[Value | None]) -> list[Value]:
-    """Those of the pool that the unknown may take, after its old value and its familiar ones."""
+    """The candidates that the unknown may take, after its old value and its familiar ones."""
     domain, old = unknown.domain, unknown.old.value
     distinct = {identity(value): value for value in (old, *domain.familiar(unknown.activity), *candidates)}
     admitted = [value for value in distinct.values() if value is not None and domain.admits(value)]
@@ -20,7 +20,7 @@ def listed_values(unknown: Unknown, candidates: Sequence[Value | None]) -> list[
 
 
 def candidates_of(constraints: Sequence[CspConstraint], unknowns: Sequence[Unknown]) -> Iterator[Value | None]:
-    """One pool serves all unknowns, so that any two can be equal."""
+    """One list serves all unknowns, so that any two can be equal."""
     named = [
         value for constraint in constraints for value in constraint.atom.constants if not constraint.atom.calculates
     ]

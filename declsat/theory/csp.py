@@ -1,4 +1,4 @@
-"""What a puzzle is made of. All of it can be hashed, so that a puzzle that comes up again is looked up."""
+"""The parts of a constraint satisfaction problem (CSP). All are hashable, so that its solution can be cached."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -34,7 +34,7 @@ class Unknown(NamedTuple):
 
 
 class CspConstraint(NamedTuple):
-    """A check has to pass, or to fail. An operand is known, or else the number of an unknown."""
+    """A theory atom that has to pass, or to fail. An operand is known, or else the number of an unknown."""
 
     atom: TheoryAtom
     passes: bool

@@ -1,4 +1,4 @@
-"""The values that an edit may give to a key."""
+"""The domain of a key: the values that an edit may give it."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,10 +1,10 @@
-"""A check on unknown numbers or dates, as exact bounds on their differences. Dates count in seconds."""
+"""A theory atom on unknown numbers or dates, as exact bounds on their differences. Dates count in seconds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, assert_never
 
 from declsat.model.conditions import Arithmetic, Attribute, Comparison, Constant, Term
 from declsat.theory.atoms import TheoryAtom
@@ -35,7 +35,7 @@ Alternatives: TypeAlias = list[list[Limit]]
 
 
 class Nonlinear(Exception):
-    """The check is more than a bound on a difference."""
+    """The atom lies outside difference logic."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class _Sum:
         return _Sum({x: factor for x, factor in factors.items() if factor}, self.constant + other.constant * times)
 
 
-class _Reading(NamedTuple):
+class _LinearTerm(NamedTuple):
     sample: Value | None
     """The term's value for some values of the unknowns. It shows the term's kind."""
     total: _Sum | None
@@ -72,7 +72,7 @@ def magnitude(value: Value | None) -> Fraction | None:
 
 
 def choices(atom: TheoryAtom, passes: bool, operands: Sequence[Value | Variable | None]) -> list[Alternatives]:
-    """The check passes, or fails, just where every one of these choices is met."""
+    """The atom passes, or fails, just where every one of these disjunctions is met."""
     left, *others = (_read(side, atom, operands) for side in atom.sides)
     if isinstance(atom.test, Comparison):
         comparator, needs_all = atom.test.comparator, True
@@ -83,7 +83,7 @@ def choices(atom: TheoryAtom, passes: bool, operands: Sequence[Value | Variable 
     return each if needs_all == passes else [[entry for choice in each for entry in choice]]
 
 
-def _relate(atom: TheoryAtom, left: _Reading, wanted: frozenset[Relation], right: _Reading) -> Alternatives:
+def _relate(atom: TheoryAtom, left: _LinearTerm, wanted: frozenset[Relation], right: _LinearTerm) -> Alternatives:
     relation = atom.order.relate(left.sample, right.sample)
     first, second = _total(left), _total(right)
     if relation not in _ORDERED or first is None or second is None or (left.total is None and right.total is None):
@@ -107,40 +107,41 @@ def _below_zero(total: _Sum, strict: bool) -> Limit:
     return Limit(rising[0], falling[0], -total.constant / sizes.pop(), strict)
 
 
-def _read(term: Term, atom: TheoryAtom, operands: Sequence[Value | Variable | None]) -> _Reading:
+def _read(term: Term, atom: TheoryAtom, operands: Sequence[Value | Variable | None]) -> _LinearTerm:
     match term:
         case Constant(value):
-            return _Reading(value, None)
+            return _LinearTerm(value, None)
         case Attribute():
             operand = operands[atom.reads.index(term)]
             if not isinstance(operand, Variable):
-                return _Reading(operand, None)
-            return _Reading(
+                return _LinearTerm(operand, None)
+            return _LinearTerm(
                 EPOCH if operand.kind is datetime else 1, _Sum({operand.variable: Fraction(1)}, Fraction(0))
             )
         case Arithmetic(left, sign, right):
             return _combine(_read(left, atom, operands), sign, _read(right, atom, operands))
+    assert_never(term)
 
 
-def _combine(left: _Reading, sign: str, right: _Reading) -> _Reading:
+def _combine(left: _LinearTerm, sign: str, right: _LinearTerm) -> _LinearTerm:
     if right.total is not None and (sign == "/" or (sign == "*" and left.total is not None)):
         raise Nonlinear
     sample = calculate(left.sample, sign, right.sample)
     if sample is None or (left.total is None and right.total is None):
-        return _Reading(sample, None)
+        return _LinearTerm(sample, None)
     first, second = _total(left), _total(right)
     if first is None or second is None:
         raise Nonlinear  # Infinity has no exact size.
     if sign in "+-":
-        return _Reading(sample, first.plus(second, 1 if sign == "+" else -1))
+        return _LinearTerm(sample, first.plus(second, 1 if sign == "+" else -1))
     if sign == "/":
-        return _Reading(sample, _NO_SUM.plus(first, 1 / second.constant))
+        return _LinearTerm(sample, _NO_SUM.plus(first, 1 / second.constant))
     scaled, factor = (first, second) if left.total is not None else (second, first)
-    return _Reading(sample, _NO_SUM.plus(scaled, factor.constant))
+    return _LinearTerm(sample, _NO_SUM.plus(scaled, factor.constant))
 
 
-def _total(reading: _Reading) -> _Sum | None:
-    if reading.total is not None:
-        return reading.total
-    size = magnitude(reading.sample)
+def _total(term: _LinearTerm) -> _Sum | None:
+    if term.total is not None:
+        return term.total
+    size = magnitude(term.sample)
     return None if size is None else _Sum({}, size)

@@ -1,4 +1,7 @@
-"""New values for all the open cells of a case, solved group by group."""
+"""The theory solver: values that meet the theory literals of a candidate repair, or a minimal conflict among them.
+
+Literals that share an unknown form one CSP, which is solved apart from the others.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -14,14 +17,14 @@ from declsat.values import Value
 
 
 class TheoryConflict(NamedTuple):
-    """Demands for which no values were found. If it is proven, none of them can be left out."""
+    """Theory literals for which no values were found. If it is proven, none of them can be left out."""
 
     theory_literals: tuple[TheoryLiteral, ...]
     proven: bool
 
 
 class TheorySolver:
-    """Remembers its puzzles, since most of them come up in case after case."""
+    """Caches its CSPs, since most of them come up in case after case."""
 
     def __init__(self) -> None:
         self.solve = lru_cache(maxsize=50_000)(self._solve)
@@ -30,7 +33,7 @@ class TheorySolver:
 
     @contextmanager
     def until(self, deadline: float | None) -> Iterator[None]:
-        """Within the block, a puzzle that is still open at the deadline raises GiveUp."""
+        """Within the block, a CSP that is still open at the deadline raises GiveUp."""
         self._deadline = deadline
         try:
             yield
@@ -39,17 +42,17 @@ class TheorySolver:
 
     def choose(
         self,
-        theory_literals: Iterable[TheoryLiteral],
+        literals: Iterable[TheoryLiteral],
         unknowns: Mapping[Cell, Unknown],
         value_of: Callable[[Cell], Value | None],
     ) -> tuple[dict[Cell, Value | None], list[TheoryConflict]]:
         """A value for each of `unknowns`; in a conflict, just the usual one. `value_of` gives all other cells."""
         values: dict[Cell, Value | None] = {}
         conflicts = []
-        for group in _groups(theory_literals, unknowns):
+        for group in _groups(literals, unknowns):
             found = self._solve_group(group, unknowns, value_of)
             if found is NoValues.IMPOSSIBLE:
-                conflicts.append(TheoryConflict(self._least_conflict(group, unknowns, value_of), True))
+                conflicts.append(TheoryConflict(self._minimal_conflict(group, unknowns, value_of), True))
             elif isinstance(found, NoValues):
                 conflicts.append(TheoryConflict(tuple(group), False))
             else:
@@ -64,7 +67,7 @@ class TheorySolver:
         return solve_csp(constraints, unknowns, partial(check_deadline, self._deadline))
 
     def _excludes(self, domain: ValueDomain, optional: bool, first: CspConstraint, second: CspConstraint) -> bool:
-        """Whether no one value meets both clues."""
+        """Whether no one value meets both constraints."""
         unknowns = (Unknown(domain, optional=optional),)
         for one, other in ((first, second), (second, first)):
             example = self.solve((one,), unknowns)
@@ -87,19 +90,19 @@ class TheorySolver:
         found = self.solve(constraints, tuple(unknowns[cell] for cell in numbers))
         return found if isinstance(found, NoValues) else dict(zip(numbers, found, strict=True))
 
-    def _least_conflict(
+    def _minimal_conflict(
         self, group: Sequence[TheoryLiteral], unknowns: Mapping[Cell, Unknown], value_of: Callable[[Cell], Value | None]
     ) -> tuple[TheoryLiteral, ...]:
         needed = list(group)
-        for theory_literal in reversed(group):
-            others = [other for other in needed if other is not theory_literal]
+        for literal in reversed(group):
+            others = [other for other in needed if other is not literal]
             if self._solve_group(others, unknowns, value_of) is NoValues.IMPOSSIBLE:
                 needed = others
         return tuple(needed)
 
 
-def _groups(theory_literals: Iterable[TheoryLiteral], unknowns: Mapping[Cell, Unknown]) -> list[list[TheoryLiteral]]:
-    """The demands, split so that no two groups share an unknown."""
+def _groups(literals: Iterable[TheoryLiteral], unknowns: Mapping[Cell, Unknown]) -> list[list[TheoryLiteral]]:
+    """The literals, split so that no two groups share an unknown."""
     leaders: dict[Cell, Cell] = {}
 
     def leader(cell: Cell) -> Cell:
@@ -107,14 +110,11 @@ def _groups(theory_literals: Iterable[TheoryLiteral], unknowns: Mapping[Cell, Un
             cell = leaders[cell]
         return cell
 
-    listed = [
-        (theory_literal, [cell for cell in theory_literal.cells if cell in unknowns])
-        for theory_literal in dict.fromkeys(theory_literals)
-    ]
+    listed = [(literal, [cell for cell in literal.cells if cell in unknowns]) for literal in dict.fromkeys(literals)]
     for _, cells in listed:
         for cell in cells[1:]:
             leaders[leader(cell)] = leader(cells[0])
     groups: dict[Cell | TheoryLiteral, list[TheoryLiteral]] = {}
-    for theory_literal, cells in listed:
-        groups.setdefault(leader(cells[0]) if cells else theory_literal, []).append(theory_literal)
+    for literal, cells in listed:
+        groups.setdefault(leader(cells[0]) if cells else literal, []).append(literal)
     return list(groups.values())
