@@ -1,1 +1,1 @@
-"""What both repair engines work with: cases, costs, rules in one normal form, plans, and new values."""
+"""The repair problem, which both engines work on: cases, costs, constraints in one normal form, and plans."""

@@ -52,12 +52,12 @@ class CompiledModel:
     @cached_property
     def mildest_first(self) -> list[str]:
         """The activities, starting with those whose insertion is least likely to break a constraint."""
-        theory_literals: Counter[str] = Counter()
+        mentions: Counter[str] = Counter()
         for constraint in self.model:
-            theory_literals.update(name for atom in atoms_in(translate(constraint)) for name in atom.activities)
+            mentions.update(name for atom in atoms_in(translate(constraint)) for name in atom.activities)
             if isinstance(constraint, TemplateConstraint):
-                theory_literals.update(name for side in constraint.obligations for name in side.trigger.activities * 3)
-        return sorted(self.problem.activities, key=theory_literals.__getitem__)
+                mentions.update(name for side in constraint.obligations for name in side.trigger.activities * 3)
+        return sorted(self.problem.activities, key=mentions.__getitem__)
 
     def insertable(self, activities: Activities) -> list[tuple[tuple[str, ...], int]]:
         """Those of the activities that may be inserted, in groups of one price."""
@@ -87,7 +87,7 @@ class CompiledModel:
         return key not in (NAME_KEY, TIME_KEY) and key not in self._case_keys
 
     def reads_only_case(self, atom: TheoryAtom) -> bool:
-        """Whether the check comes out the same on every event of a case, whatever the edits."""
+        """Whether the atom comes out the same on every event of a case, whatever the edits."""
         return not self.problem.open_case and all(read.key in self._case_keys for read in atom.reads)
 
     def unknown(self, case: Case, cell: Cell, activity: str | None) -> Unknown:
@@ -107,7 +107,7 @@ class CompiledModel:
         return plan.penalty + sum(price or 0 for price in prices)
 
     def extremes(self, seeker: StrictUntil | Counting) -> list[Form]:
-        """Rules that all finite traces obey, and that end an endless chain of witnesses for the form."""
+        """Forms that all finite traces obey, and that end an endless chain of witnesses for the form."""
         owners = (each for each, form in zip(self.model, self.forms, strict=True) if seeker in forms_in(form))
         atoms = [atom for constraint in owners for atom in atoms_in(translate(constraint))]
         later, sought = (seeker.later, seeker.goal) if isinstance(seeker, StrictUntil) else (True, seeker.operand)

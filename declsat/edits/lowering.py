@@ -1,14 +1,14 @@
-"""From constraints to forms."""
+"""From the LTLf translation of a constraint to its form: negation is pushed to the atoms, and operators become untils."""
 
 from collections.abc import Callable
 from functools import cache
+from typing import assert_never
 
 from declsat.edits.until_form import FALSE, TRUE, Counting, Form, Freeze, Gap, Is, Passes, StrictUntil, every, some
 from declsat.model import conditions
 from declsat.model.conditions import Comparison, Condition, Membership, ProductComparison, Within, tests_in
-from declsat.model.constraints import Constraint, Obligation, TemplateConstraint
+from declsat.model.constraints import Constraint
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth, apply, atoms_in
-from declsat.model.templates import Direction, Kind, Scope
 from declsat.model.translation import activated, translate
 from declsat.theory.atoms import TheoryAtom
 from declsat.values import ValueOrder
@@ -35,37 +35,15 @@ class Lowering:
 
     def rule(self, constraint: Constraint, must_activate: bool = False) -> Form:
         """The form that holds just before the trace if the trace satisfies the constraint."""
-        if isinstance(constraint, TemplateConstraint) and constraint.obligations:
-            sides = [self._obligation(obligation) for obligation in constraint.obligations]
-            return every(*sides, self._at_start(activated(constraint), True) if must_activate else TRUE)
-        formula = _with_counters(constraint)
+        formula = translate(constraint)
+        if must_activate:
+            formula = apply(Operator.AND, formula, activated(constraint))
         return self._at_first_event(formula, True) if _needs_first_event(formula) else self._at_start(formula, True)
 
     def _extreme(self, atom: Atom, later: bool) -> Form:
         """A rule that every finite trace obeys: if the atom occurs, then one occurrence is the last (or the first)."""
         never, no_more = (StrictUntil(self.at_event(atom, False), FALSE, way, False) for way in (True, later))
         return some(never, StrictUntil(TRUE, every(self.at_event(atom, True), no_more), True, True))
-
-    def _obligation(self, side: Obligation) -> Form:
-        match = Atom(side.target.activities, conditions.all_of(side.target.condition, side.link))
-        ways = (True, False) if side.direction is Direction.ANYWHERE else (side.direction is Direction.LATER,)
-        idle = self.at_event(side.trigger, False)
-        if side.forbids:
-            no_match = self.at_event(match, False)
-            hold, goal = (FALSE, no_match) if side.scope is Scope.CHAIN else (no_match, FALSE)
-            theory_literal = every(*(self._until(hold, goal, later, False) for later in ways))
-        else:
-            hold = {Scope.TRACE: TRUE, Scope.ALTERNATE: idle, Scope.CHAIN: FALSE}[side.scope]
-            private = side.scope is Scope.ALTERNATE
-            theory_literal = some(
-                *(self._until(hold, self.at_event(match, True), later, True, private) for later in ways)
-            )
-        return StrictUntil(
-            some(idle, Freeze(side.trigger_name, theory_literal) if theory_literal.names else theory_literal),
-            FALSE,
-            True,
-            False,
-        )
 
     def _read_at_start(self, formula: Formula, positive: bool) -> Form:
         match formula:
@@ -75,9 +53,14 @@ class Lowering:
                 return self._count(count, operand, positive)
             case Apply(operator) if operator in _CONNECTIVES:
                 return _connect(formula, positive, self._at_start)
+            case Apply() if (counted := _as_count(formula)) and counted.count > 1:
+                return self._at_start(counted, positive)
             case Apply(operator) if operator not in _STEPS and operator not in _PAST:
                 return self._waiting(formula, positive)
-        return self._at_first_event(formula, positive)
+            case Apply() | Atom() | Bind():
+                return self._at_first_event(formula, positive)
+            case _:
+                assert_never(formula)
 
     def _at_first_event(self, formula: Formula, positive: bool) -> Form:
         body = self.at_event(formula, positive)
@@ -92,6 +75,10 @@ class Lowering:
             case Atom(activities, condition):
                 parts = Is(frozenset(activities), positive), self.condition(condition, positive)
                 return every(*parts) if positive else some(*parts)
+            case Bind(atom, name, Operator.IMPLIES, body) if positive:
+                return some(self.at_event(atom, False), Freeze(name, self._demanded_by(atom, body)))
+            case Apply(Operator.IMPLIES, (Atom() as atom, body)) if positive:
+                return some(self.at_event(atom, False), self._demanded_by(atom, body))
             case Bind(atom, name, operator, body):
                 bound = Freeze(name, self.at_event(body, positive))
                 if (operator is Operator.AND) == positive:
@@ -106,6 +93,15 @@ class Lowering:
             case Apply():
                 rest = self._waiting(formula, positive)
                 return some(rest.goal, every(rest.hold, rest))
+            case _:
+                assert_never(formula)
+
+    def _demanded_by(self, trigger: Atom, formula: Formula) -> Form:
+        """An until that ends at the next trigger is private: no two triggers share its goal."""
+        form, idle = self.at_event(formula, True), self.at_event(trigger, False)
+        if isinstance(form, StrictUntil) and form.hold is idle and not idle.names:
+            return self._until(idle, form.goal, form.later, form.strong, True)
+        return form
 
     def _step(self, operand: Formula, positive: bool, later: bool, weak: bool) -> Form:
         if isinstance(operand, Apply) and operand.operator not in (*_CONNECTIVES, *_STEPS):
@@ -136,7 +132,7 @@ class Lowering:
             case Comparison() | Membership():
                 return Passes(self.atom(condition), positive)
             case Within(anchor, window):
-                return Gap(anchor or FIRST, *window.microseconds, positive)
+                return Gap(anchor or FIRST, window, positive)
             case ProductComparison():
                 return self.condition(condition.expanded(), positive)
             case conditions.Not(operand):
@@ -144,6 +140,8 @@ class Lowering:
             case conditions.And(operands) | conditions.Or(operands):
                 combine = every if isinstance(condition, conditions.And) == positive else some
                 return combine(*(self.condition(operand, positive) for operand in operands))
+            case _:
+                assert_never(condition)
 
 
 def _connect(formula: Apply, positive: bool, read: _Lower) -> Form:
@@ -163,23 +161,15 @@ def _connect(formula: Apply, positive: bool, read: _Lower) -> Form:
             return combine(*(read(operand, positive) for operand in formula.operands))
 
 
-def _with_counters(constraint: Constraint) -> Formula:
-    """The translation, but with counts as counters, which a solver handles better than nested operators."""
-    if not isinstance(constraint, TemplateConstraint) or not constraint.template.counts:
-        return translate(constraint)
-
-    def at_least(count: int) -> Formula:
-        return (
-            apply(Operator.EVENTUALLY, constraint.subjects[0]) if count == 1 else AtLeast(count, constraint.subjects[0])
-        )
-
-    match constraint.template.kind:
-        case Kind.EXISTENCE:
-            return at_least(constraint.count)
-        case Kind.ABSENCE:
-            return apply(Operator.NOT, at_least(constraint.count))
-        case _:
-            return apply(Operator.AND, at_least(constraint.count), apply(Operator.NOT, at_least(constraint.count + 1)))
+def _as_count(formula: Formula) -> AtLeast | None:
+    """`F(a & X F(a & ...))` as a count, which a solver handles better than nested operators."""
+    match formula:
+        case Apply(Operator.EVENTUALLY, (Atom() as atom,)):
+            return AtLeast(1, atom)
+        case Apply(Operator.EVENTUALLY, (Apply(Operator.AND, (atom, Apply(Operator.NEXT, (rest,)))),)):
+            inner = _as_count(rest)
+            return AtLeast(inner.count + 1, atom) if inner and inner.operand == atom else None
+    return None
 
 
 def _needs_first_event(formula: Formula) -> bool:
@@ -210,3 +200,5 @@ def _on_empty_trace(formula: Formula) -> bool:
                 Operator.WEAK_UNTIL,
                 Operator.HISTORICALLY,
             )
+        case _:
+            assert_never(formula)

@@ -45,7 +45,7 @@ class RepairProblem:
 
 
 def domains_of(problem: RepairProblem, order: ValueOrder, atoms: Sequence[TheoryAtom]) -> dict[str, ValueDomain]:
-    """The space of every key that a condition reads or an activity binds."""
+    """The domain of every key that a condition reads or an activity binds."""
     model = problem.model
     keys = [*model.condition_keys, *(key for bound in model.bindings.values() for key in bound)]
     uses = {key: problem.uses.get(key, KeyUse()) for key in keys}

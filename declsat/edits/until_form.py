@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-from declsat.model.conditions import SELF
+from declsat.model.conditions import SELF, Window
 from declsat.theory.atoms import TheoryAtom
 
 Activities: TypeAlias = frozenset[str] | None
@@ -40,17 +40,23 @@ class Is(Form):
 
 
 class Passes(Form):
+    """The theory atom holds, or does not."""
+
     def __init__(self, atom: TheoryAtom, positive: bool) -> None:
         self.atom, self.positive = atom, positive
         self.names = tuple(dict.fromkeys(read.event for read in atom.reads if read.event != SELF))
 
 
 class Gap(Form):
-    """The microseconds between the event and the anchor are, or are not, from `low` to `high`."""
+    """The time between the event and the anchor is, or is not, within the window."""
 
-    def __init__(self, anchor: str, low: int, high: int, positive: bool) -> None:
-        self.anchor, self.low, self.high, self.positive = anchor, low, high, positive
+    def __init__(self, anchor: str, window: Window, positive: bool) -> None:
+        self.anchor, self.window, self.positive = anchor, window, positive
         self.names = (anchor,)
+
+    def holds_between(self, own: int | None, anchors: int | None) -> bool:
+        low, high = self.window.microseconds
+        return (own is not None and anchors is not None and low <= abs(own - anchors) <= high) == self.positive
 
 
 class All(Form):

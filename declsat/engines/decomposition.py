@@ -23,7 +23,7 @@ from declsat.theory.atoms import Cell
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    compiled: RuleSet
+    rules: RuleSet
     activities: frozenset[str]
     blind: bool
 
@@ -38,7 +38,7 @@ class Decomposition:
         )
         self.hub = [part for part in parts if not part.blind]
         self.blind = [part for part in parts if part.blind]
-        self.of_rule = {rule: part for part in parts for rule in part.compiled}
+        self.of_rule = {rule: part for part in parts for rule in part.rules}
         self.of_activity = {name: part for part in self.blind for name in part.activities}
 
     def repair(
@@ -94,11 +94,11 @@ class _CaseSplit:
 
     def _solve_blind(self, part: Part) -> Spelled | None:
         try:
-            automaton = self._search.automaton((part.compiled,), self._deadline)
+            automaton = self._search.automaton((part.rules,), self._deadline)
         except TooLarge:
             if self._otherwise is None:
                 raise
-            return self._by_other_means(self._otherwise(part.compiled))
+            return self._by_other_means(self._otherwise(part.rules))
         activities = part.activities
         positions = [position for position, name in enumerate(self._case.activities) if name in activities]
         return self._search.cheapest(automaton, EditPrices(activities), self._symbols, positions, self._deadline)
@@ -120,7 +120,7 @@ class _CaseSplit:
             return Spelled(Plan(), {}, 0)
         lent = frozenset().union(*(part.activities for part in lenders))
         prices = EditPrices(frozenset().union(*(part.activities for part in self._hub)), lent, lent, True)
-        automaton = self._search.automaton(tuple(part.compiled for part in self._hub), self._deadline)
+        automaton = self._search.automaton(tuple(part.rules for part in self._hub), self._deadline)
         return self._search.cheapest(automaton, prices, self._symbols, range(len(self._case)), self._deadline)
 
     def _disturbed_by(self, hub: Spelled, lenders: dict[Part, Spelled]) -> list[Part]:
@@ -130,13 +130,13 @@ class _CaseSplit:
         touched = dict.fromkeys(self._parts.of_activity.get(name) for name in edited)
         others = [part for part in touched if part is not None and part not in self._hub]
         word = self._word([hub]) if others else []
-        return [part for part in others if part in lenders or self._search.automaton((part.compiled,)).penalty(word)]
+        return [part for part in others if part in lenders or self._search.automaton((part.rules,)).penalty(word)]
 
     def _disturbing(self, hub: Spelled, lenders: dict[Part, Spelled]) -> list[Part]:
         """The blind parts whose edits break the hub."""
         if not lenders or not self._hub:
             return []
-        automaton = self._search.automaton(tuple(part.compiled for part in self._hub), self._deadline)
+        automaton = self._search.automaton(tuple(part.rules for part in self._hub), self._deadline)
         joint = automaton.penalty(self._word([hub, *lenders.values()]))
         if not joint or joint <= (alone := automaton.penalty(self._word([hub]))):
             return []
@@ -188,7 +188,7 @@ def _connected(compiled: CompiledModel, named: Sequence[frozenset[str]]) -> list
         blind = all(part.decisive is not None for part in forms_in(form) if isinstance(part, StrictUntil | Counting))
         linked = [part for part in parts if part.activities & named[rule]]
         merged = Part(
-            tuple(sorted([rule, *(other for part in linked for other in part.compiled)])),
+            tuple(sorted([rule, *(other for part in linked for other in part.rules)])),
             named[rule].union(*(part.activities for part in linked)),
             blind and all(part.blind for part in linked),
         )

@@ -1,4 +1,4 @@
-"""The repair of one case, by the engine that was asked for or that suits it."""
+"""The portfolio: each case goes to the engine that was asked for, or that suits it."""
 
 import math
 import time
@@ -13,7 +13,7 @@ from declsat.automata.alphabet import TooLarge
 from declsat.edits.cases import INFEASIBLE, Case, Outcome
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.problem import RepairProblem
-from declsat.engines.cegar import greedy_plan, repair_by_maxsat
+from declsat.engines.anytime import greedy_plan, repair_by_maxsat
 from declsat.engines.decomposition import Decomposition
 from declsat.engines.search import AutomatonSearch
 from declsat.errors import CrossCheckError, OptionError, check_choice
@@ -129,7 +129,7 @@ class Repairer:
         return self._parts(tuple(truths), thorough)
 
     def _new_parts(self, truths: tuple[bool, ...], thorough: bool) -> Decomposition | None:
-        """For the cases on which the checks of case attributes come out like this."""
+        """For the cases on which the tests of case attributes come out like this."""
         tuning = self._method.tuning
         of_case = dict(zip(self._case_atoms, truths, strict=True))
         try:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from declsat.edits.cases import EMPTY_CASE, INFEASIBLE, Outcome, Plan
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.problem import RepairProblem
-from declsat.engines.cegar import repair_by_maxsat
+from declsat.engines.anytime import repair_by_maxsat
 from declsat.engines.portfolio import Method, Repairer
 from declsat.engines.scripts import script_of
 from declsat.errors import CrossCheckError

@@ -116,15 +116,15 @@ class AutomatonSearch:
     def _build(self, groups: tuple[RuleSet, ...], deadline: float | None) -> Automaton:
         if len(groups) > 1:
             return self.automaton(groups[:-1], deadline).times(self.automaton(groups[-1:], deadline), self._most_states)
-        (compiled,) = groups
-        if not self._regular.issuperset(compiled):
+        (rules,) = groups
+        if not self._regular.issuperset(rules):
             raise TooLarge
-        if len(compiled) == 1:
-            price = self._compiled.costs.violations[compiled[0]]
+        if len(rules) == 1:
+            price = self._compiled.costs.violations[rules[0]]
             return automaton_of(
-                self._compiled.forms[compiled[0]], self.alphabet, math.inf if price is None else price * UNIT
+                self._compiled.forms[rules[0]], self.alphabet, math.inf if price is None else price * UNIT
             )
-        product, *others = (self.automaton(((rule,),)) for rule in self._tightest_first(compiled))
+        product, *others = (self.automaton(((rule,),)) for rule in self._tightest_first(rules))
         for automaton in others:
             check_deadline(deadline)
             product = product.times(automaton, self._most_states * _GROWTH_ON_THE_WAY).minimal()
@@ -132,11 +132,11 @@ class AutomatonSearch:
             raise TooLarge
         return product
 
-    def _tightest_first(self, compiled: RuleSet) -> list[int]:
+    def _tightest_first(self, rules: RuleSet) -> list[int]:
         """An order that keeps the products on the way small: each constraint brings few new activities."""
         ordered: list[int] = []
         met: frozenset[str] = frozenset()
-        left = list(compiled)
+        left = list(rules)
         while left:
             ordered.append(
                 rule := min(left, key=lambda each: (len(self.named[each] - met), len(self.automaton(((each,),)))))

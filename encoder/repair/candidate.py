@@ -34,6 +34,9 @@ class Candidate:
         self.relied_on: dict[TheoryLiteral, None] = {}
         """What the verdicts so far have asked of the new values. Other values that agree give the same verdicts."""
 
+    def at(self, times: Mapping[Slot, int | None]) -> "Candidate":
+        return Candidate(self.events, self.activities, times, self.values, self._payloads, self._clauses)
+
     def holds(self, form: Form, slot: Slot, bound: BoundSlots) -> bool:
         if type(form) is Is:
             return (self.activities[slot] in form.activities) == form.positive
@@ -46,10 +49,7 @@ class Candidate:
         if type(form) is Passes:
             return self._passes(form, slot, bound) == form.positive
         if type(form) is Gap:
-            own, other = self.times[slot], self.times[bound[form.anchor]]
-            return (
-                own is not None and other is not None and form.low <= abs(own - other) <= form.high
-            ) == form.positive
+            return form.holds_between(self.times[slot], self.times[bound[form.anchor]])
         if type(form) is Freeze:
             return self.holds(form.body, slot, {**bound, form.name: slot})
         key = key_of(form, slot, bound)

@@ -119,7 +119,7 @@ class Definitions:
 
 
 class OrderEncoding(Generic[Threshold]):
-    """Literals for "the quantity is at most this rung", each of which implies those above it."""
+    """Literals for "the quantity is at most this threshold", each of which implies those above it."""
 
     def __init__(self, clauses: Definitions) -> None:
         self._clauses = clauses

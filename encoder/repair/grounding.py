@@ -23,7 +23,7 @@ def key_of(form: Form, slot: Slot, bound: BoundSlots) -> Key:
 
 
 def holders(form: Passes, slot: Slot, bound: BoundSlots) -> list[Slot]:
-    """The slot behind each attribute that the check reads."""
+    """The slot behind each attribute that the atom reads."""
     return [bound[read.event] if read.event else slot for read in form.atom.reads]
 
 

@@ -1,4 +1,4 @@
-"""The growing problem of one case: read the solver's answer, and either accept it or add what rules it out."""
+"""The steps of the refinement loop: from an assignment to a candidate, and on to a plan or to more clauses."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -26,7 +26,7 @@ class RepairEncoding:
         self.clauses = clauses = Definitions(deadline)
         self.problem = clauses.problem
         self.out_of_reach: list[TheoryLiteral] = []
-        """Demands that were ruled out without a proof. From then on, the problem's optimum is no lower bound."""
+        """Theory literals that were ruled out without a proof. From then on, the problem's optimum is no lower bound."""
         self._slots = Slots(compiled, case, clauses)
         time_literals = TimeLiterals(case, self._slots, clauses)
         self._payloads = ValueLiterals(compiled, case, self._slots, time_literals, clauses)
@@ -36,6 +36,10 @@ class RepairEncoding:
         """By constraint, the literal that promises it, once a candidate has broken it."""
         self._ended: set[StrictUntil | Counting] = set()
         self._watched: set[Form] = set()
+        # Of the latest assignment: the constraints that it pays for, the literals it relies on, and its time bounds.
+        self._waived: set[int] = set()
+        self._needed: list[int] = []
+        self._bounds: dict[int, TimeBound] = {}
 
     @property
     def recurs(self) -> bool:
@@ -45,21 +49,21 @@ class RepairEncoding:
     def cost(self, weight: int) -> int:
         return weight // self._slots.unit
 
-    def constraints_out_of_reach(self) -> list[str]:
+    @property
+    def unproven(self) -> str | None:
+        """Why the optimum is no lower bound, if it is not."""
         atoms = {theory_literal.atom for theory_literal in self.out_of_reach}
         hardest = {atom for atom in atoms if atom.calculates or len(atom.reads) > 1} or atoms
-        return [
+        beyond = [
             str(self._compiled.model[rule])
             for rule in (self._chosen if atoms else ())
             if any(isinstance(part, Passes) and part.atom in hardest for part in forms_in(self._compiled.forms[rule]))
         ]
+        return "no proof is in reach for the conditions of " + "; ".join(beyond) if beyond else None
 
-    def refine(self, true: frozenset[int]) -> Plan | None:
-        """The answer as a plan if it is a repair. Otherwise None, and the problem no longer allows it."""
-        with self._compiled.theory.until(self.clauses.deadline):
-            return self._refine(true)
+    def candidate(self, true: frozenset[int]) -> Candidate | None:
+        """The assignment's edits with an order, times and values. None if a lemma now says why it has no schedule."""
 
-    def _refine(self, true: frozenset[int]) -> Plan | None:
         def holds(literal: int) -> bool:
             return (abs(literal) in true) == (literal > 0)
 
@@ -69,24 +73,19 @@ class RepairEncoding:
             if (meaning := self.clauses.meanings.get(literal)) is not None:
                 meant[type(meaning)][literal] = meaning
         present = [slot for slot in self._slots.all if holds(slot.present)]
-        arrangement = self._scheduler.schedule(present, meant[Before], meant[TimeBound])
-        if arrangement is None:
+        schedule = self._scheduler.schedule(present, meant[Before], meant[TimeBound])
+        if schedule is None:
             return None
-        events, times = arrangement
+        events, times = schedule
         activities = chosen_activities(present, list(meant[ActivityChoice].values()))
         values = self._values(holds, activities, times, meant[TheoryLiteral].values())
-        candidate = Candidate(events, activities, times, values, self._payloads, self.clauses)
-        violated = self._violated(candidate)
-        broken = [rule for rule in violated if rule not in self._promises or holds(self._promises[rule])]
-        if broken:
-            self._refute(candidate, broken, needed)
-            return None
-        if TIME_KEY not in self._compiled.model.condition_keys and (
-            centred := self._scheduler.centred(events, meant[TimeBound])
-        ):
-            smoother = Candidate(events, activities, centred, values, self._payloads, self.clauses)
-            candidate = smoother if self._violated(smoother) == violated else candidate
-        return self._plan(candidate, violated)
+        self._waived = {rule for rule, promise in self._promises.items() if not holds(promise)}
+        self._needed, self._bounds = needed, meant[TimeBound]
+        return Candidate(events, activities, times, values, self._payloads, self.clauses)
+
+    def broken_by(self, candidate: Candidate) -> list[int]:
+        """The constraints that the candidate violates without paying for it."""
+        return [rule for rule in self._violated(candidate) if rule not in self._waived]
 
     def _violated(self, candidate: Candidate) -> list[int]:
         return [rule for rule in self._chosen if not candidate.holds(self._compiled.forms[rule], START, {})]
@@ -113,14 +112,15 @@ class RepairEncoding:
         new_times: dict[Cell, Value | None] = {}
         if TIME_KEY in compiled.model.condition_keys:
             new_times = {Cell(slot.id, TIME_KEY): from_microseconds(times[slot] or 0) for slot in new_events}
-        open_theory_literals = [
+        open_literals = [
             theory_literal
             for theory_literal in theory_literals
             if any(cell in unknowns or cell in new_times for cell in theory_literal.cells)
         ]
-        values, conflicts = compiled.theory.choose(
-            open_theory_literals, unknowns, lambda cell: new_times.get(cell) or payloads.given(cell)
-        )
+        with compiled.theory.until(self.clauses.deadline):
+            values, conflicts = compiled.theory.choose(
+                open_literals, unknowns, lambda cell: new_times.get(cell) or payloads.given(cell)
+            )
         for conflict in conflicts:
             payloads.forbid(conflict, frozenset(unknowns))
             if not conflict.proven or any(
@@ -129,9 +129,10 @@ class RepairEncoding:
                 self.out_of_reach += conflict.theory_literals
         return values | new_times
 
-    def _refute(self, candidate: Candidate, broken: Sequence[int], needed: Sequence[int]) -> None:
+    def refine(self, candidate: Candidate, broken: Sequence[int]) -> None:
+        """Add clauses that rule the candidate out."""
         counterexamples = Counterexamples(self._grounding, candidate)
-        claims = filter(None, map(self._grounding.claims_by_literal.get, needed if self._watched else ()))
+        claims = filter(None, map(self._grounding.claims_by_literal.get, self._needed if self._watched else ()))
         false_claims = [
             claim
             for claim in claims
@@ -163,7 +164,13 @@ class RepairEncoding:
                     if isinstance(form, StrictUntil) and form.strong:
                         self._grounding.pass_only_if_allowed(self._grounding.claim(form, START, {}), form, None)
 
-    def _plan(self, candidate: Candidate, violated: Sequence[int]) -> Plan:
+    def plan(self, candidate: Candidate) -> Plan:
+        violated = self._violated(candidate)
+        if TIME_KEY not in self._compiled.model.condition_keys and (
+            centred := self._scheduler.centred(candidate.events, self._bounds)
+        ):
+            smoother = candidate.at(centred)
+            candidate = smoother if self._violated(smoother) == violated else candidate
         case, length = self._case, len(self._case)
         numbers = {CASE: CASE} | {slot.id: slot.id for slot in candidate.events}
         inserted: list[Insertion] = []

@@ -1,4 +1,4 @@
-"""One order, and timestamps, for the events of a candidate; or a clause that says why there is none."""
+"""Scheduling: a topological order and timestamps for the events of a candidate, or a lemma on why there are none."""
 
 import heapq
 from collections.abc import Mapping, Sequence
@@ -67,11 +67,11 @@ class Scheduler:
         return events, {slot: self._case.times[slot.id] if slot.id < length else times[slot] for slot in events}
 
     def centred(self, events: Sequence[Slot], bounds: Mapping[int, TimeBound]) -> dict[Slot, int | None]:
-        """For events that have been arranged, timestamps in the middle of the room they have; none if that is moot."""
+        """For events that have been scheduled, timestamps in the middle of the room they have; none if that is moot."""
         length = len(self._case)
         if self._time_literals is None or not self._time_literals.in_order or all(slot.id < length for slot in events):
             return {}
-        fixed, free, limits, _ = self._clock(events, [_Edge(*pair, YES) for pair in pairwise(events)], bounds)
+        fixed, free, limits, _ = self._network(events, [_Edge(*pair, YES) for pair in pairwise(events)], bounds)
         if negative_cycle(len(free), limits):
             return {}
         known = list(fixed.values()) or [self._case.start]
@@ -87,7 +87,7 @@ class Scheduler:
     def _times(
         self, events: Sequence[Slot], edges: Sequence[_Edge], bounds: Mapping[int, TimeBound]
     ) -> dict[Slot, int]:
-        fixed, free, limits, reasons = self._clock(events, edges, bounds)
+        fixed, free, limits, reasons = self._network(events, edges, bounds)
         while cycle := negative_cycle(len(free), limits):
             self._clauses.lemma(*(-literal for place in cycle for literal in reasons[place]))
             # The order alone never conflicts, and its limits come first: the last one is a bound on time.
@@ -98,25 +98,25 @@ class Scheduler:
             wishes += [] if slot in fixed else [latest]
         return fixed | dict(zip(free, nearest_solution(limits, wishes), strict=True))
 
-    def _clock(
+    def _network(
         self, events: Sequence[Slot], edges: Sequence[_Edge], bounds: Mapping[int, TimeBound]
     ) -> _TemporalNetwork:
         times, length = self._case.times, len(self._case)
         fixed = {slot: time for slot in events if slot.id < length and (time := times[slot.id]) is not None}
-        clock = _TemporalNetwork(fixed, [slot for slot in events if slot not in fixed], [], [])
-        numbers = {slot.id: number for number, slot in enumerate(clock.free)}
+        network = _TemporalNetwork(fixed, [slot for slot in events if slot not in fixed], [], [])
+        numbers = {slot.id: number for number, slot in enumerate(network.free)}
         for number in numbers.values():
-            clock.limits.extend([DifferenceBound(number, ZERO, _LATEST), DifferenceBound(ZERO, number, -_EARLIEST)])
-            clock.reasons.extend([(), ()])
+            network.limits.extend([DifferenceBound(number, ZERO, _LATEST), DifferenceBound(ZERO, number, -_EARLIEST)])
+            network.reasons.extend([(), ()])
         for first, second, literal in edges:
             if first not in fixed or second not in fixed:
                 gap = fixed.get(second, 0) - fixed.get(first, 0)
-                clock.limits.append(DifferenceBound(numbers.get(first.id, ZERO), numbers.get(second.id, ZERO), gap))
-                clock.reasons.append((literal, *(slot.present for slot in (first, second) if slot in fixed)))
+                network.limits.append(DifferenceBound(numbers.get(first.id, ZERO), numbers.get(second.id, ZERO), gap))
+                network.reasons.append((literal, *(slot.present for slot in (first, second) if slot in fixed)))
         for literal, (left, right, limit) in bounds.items():
-            clock.limits.append(DifferenceBound(numbers.get(left, ZERO), numbers.get(right, ZERO), limit))
-            clock.reasons.append((literal,))
-        return clock
+            network.limits.append(DifferenceBound(numbers.get(left, ZERO), numbers.get(right, ZERO), limit))
+            network.reasons.append((literal,))
+        return network
 
     def _between_neighbours(
         self, time_literals: TimeLiterals, events: Sequence[Slot], times: Mapping[Slot, int]

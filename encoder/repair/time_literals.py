@@ -38,14 +38,15 @@ class TimeLiterals:
         if any(event < length and self._case.times[event] is None for event in (x, y)):
             return NO if gap.positive else YES
         clauses, at_most = self._clauses, self.at_most
-        near = at_most(x, y, gap.high), at_most(y, x, gap.high)
-        far = (at_most(y, x, -gap.low), at_most(x, y, -gap.low)) if gap.low > 0 else (YES,)
+        low, high = gap.window.microseconds
+        near = at_most(x, y, high), at_most(y, x, high)
+        far = (at_most(y, x, -low), at_most(x, y, -low)) if low > 0 else (YES,)
         if gap.positive:
             return clauses.all_of(*near, clauses.any_of(*far))
         return clauses.any_of(-near[0], -near[1], clauses.all_of(*(-literal for literal in far)))
 
     def meets(self, demanded: Sequence[Alternatives]) -> int:
-        """For choices on symbols that are numbered as the slots are."""
+        """A literal for one alternative of each choice. Their variables are numbered as the slots are."""
 
         def literal(limit: Limit) -> int:
             bound = limit.bound * MICROSECONDS

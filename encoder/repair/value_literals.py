@@ -1,7 +1,7 @@
 """Literals on attribute values.
 
-The solver picks demands, and values for them are sought afterwards. To spare most of the conflicts, it is told at
-once which demands on one cell exclude each other, and for a small domain which values meet them.
+The SAT solver picks theory literals, and the theory solver seeks values for them afterwards. Eager lemmas spare most
+of the conflicts: which literals on one cell exclude each other, and for a small domain which values meet them.
 """
 
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ from declsat.values import Value
 
 _MOST_LISTED = 10
 _MOST_COMPARED = 12
-"""Demands on one cell that each new one is compared with."""
+"""Literals on one cell that each new one is compared with."""
 
 
 class ValueLiterals:
@@ -93,7 +93,7 @@ class ValueLiterals:
         return literal
 
     def _as_given(self, theory_literal: TheoryLiteral) -> int | None:
-        """The demand if no value is set; None if that is no mere bound on new timestamps."""
+        """The literal if no value is set; None if that is no mere bound on new timestamps."""
         atom, passes, cells = theory_literal
         if not any(map(self.is_new_time, cells)):
             return YES if atom.passes([self.given(cell) for cell in cells]) == passes else NO
@@ -103,7 +103,7 @@ class ValueLiterals:
         return None
 
     def _restriction(self, cell: Cell, constraint: CspConstraint) -> int:
-        """A literal for a clue whose one unknown is the cell."""
+        """A literal for a constraint whose one unknown is the cell."""
         others = self._restrictions.setdefault(cell, {})
         if (literal := others.get(constraint)) is not None:
             return literal

@@ -117,12 +117,12 @@ def test_results_do_not_depend_on_who_does_the_work():
 
 
 def test_a_timeout_keeps_the_best_repair_and_the_other_cases(monkeypatch):
-    from declsat.engines import cegar as maxsat
+    from declsat.engines import cegar
 
     # The proof gets no time on the long case, as if that were too hard for it.
-    run = maxsat._RefinementLoop.run
+    run = cegar.Proof.run
     monkeypatch.setattr(
-        maxsat._RefinementLoop, "run", lambda self, at: run(self, 0 if len(self._encoding._case) > 3 else at)
+        cegar.Proof, "run", lambda self, at, *more: run(self, 0 if len(self._encoding._case) > 3 else at, *more)
     )
     with pytest.warns(DeclsatWarning, match="1 of 2 cases are not proven optimal: the timeout"):
         hard, easy = repair(["ababab", "ab"], parse_model("Not Response[a, b]"), engine="maxsat", jobs=1).repairs
