@@ -1,4 +1,4 @@
-"""From the LTLf translation of a constraint to its form: negation is pushed to the atoms, and operators become untils."""
+"""From a constraint in LTLf to its form: negation is pushed to the atoms, and operators become untils."""
 
 from collections.abc import Callable
 from functools import cache

@@ -6,16 +6,17 @@ A form is read at an event, or just before the trace if it is a whole rule. Form
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from typing import TypeAlias, final
 
-from declsat.model.conditions import SELF, Window
+from declsat.model.conditions import SELF
+from declsat.model.windows import Window
 from declsat.theory.atoms import TheoryAtom
 
 Activities: TypeAlias = frozenset[str] | None
 """None is every activity."""
 
 
-class Form:
+class _Node:
     parts: tuple[Form, ...] = ()
     names: tuple[str, ...] = ()
     """The bound events that it reads."""
@@ -31,7 +32,8 @@ class Form:
         self.names = tuple(dict.fromkeys(name for part in parts for name in part.names))
 
 
-class Is(Form):
+@final
+class Is(_Node):
     """The event is, or is not, of one of the activities."""
 
     def __init__(self, activities: frozenset[str], positive: bool) -> None:
@@ -39,7 +41,8 @@ class Is(Form):
         self.may_hold, self.may_fail = (activities, None) if positive else (None, activities)
 
 
-class Passes(Form):
+@final
+class Passes(_Node):
     """The theory atom holds, or does not."""
 
     def __init__(self, atom: TheoryAtom, positive: bool) -> None:
@@ -47,7 +50,8 @@ class Passes(Form):
         self.names = tuple(dict.fromkeys(read.event for read in atom.reads if read.event != SELF))
 
 
-class Gap(Form):
+@final
+class Gap(_Node):
     """The time between the event and the anchor is, or is not, within the window."""
 
     def __init__(self, anchor: str, window: Window, positive: bool) -> None:
@@ -55,25 +59,27 @@ class Gap(Form):
         self.names = (anchor,)
 
     def holds_between(self, own: int | None, anchors: int | None) -> bool:
-        low, high = self.window.microseconds
-        return (own is not None and anchors is not None and low <= abs(own - anchors) <= high) == self.positive
+        return (own is not None and anchors is not None and bool(self.window.contains(own, anchors))) == self.positive
 
 
-class All(Form):
+@final
+class All(_Node):
     def __init__(self, *parts: Form) -> None:
         self._made_of(*parts)
         self.may_hold = _meet(part.may_hold for part in parts)
         self.may_fail = join(part.may_fail for part in parts)
 
 
-class Some(Form):
+@final
+class Some(_Node):
     def __init__(self, *parts: Form) -> None:
         self._made_of(*parts)
         self.may_hold = join(part.may_hold for part in parts)
         self.may_fail = _meet(part.may_fail for part in parts)
 
 
-class Freeze(Form):
+@final
+class Freeze(_Node):
     """The body, in which `name` is this event."""
 
     def __init__(self, name: str, body: Form) -> None:
@@ -83,7 +89,8 @@ class Freeze(Form):
         self.may_hold, self.may_fail = body.may_hold, body.may_fail
 
 
-class StrictUntil(Form):
+@final
+class StrictUntil(_Node):
     """Going later, or earlier, and leaving out this event: `hold` holds on every event short of the first `goal`.
 
     If it is `strong`, there must be such a goal. If it is `private`, no event is the first goal of two that ask.
@@ -100,7 +107,8 @@ class StrictUntil(Form):
         """Events of other activities change nothing."""
 
 
-class Counting(Form):
+@final
+class Counting(_Node):
     """From this event on, `operand` holds at least `count` times; or, if not `at_least`, fails at most that often."""
 
     temporal = True
@@ -109,6 +117,9 @@ class Counting(Form):
         self._made_of(operand)
         self.operand, self.count, self.at_least = operand, count, at_least
         self.decisive = operand.may_hold if at_least else operand.may_fail
+
+
+Form: TypeAlias = Is | Passes | Gap | All | Some | Freeze | StrictUntil | Counting
 
 
 def join(choices: Iterable[Activities]) -> Activities:

@@ -12,7 +12,8 @@ nothing and the joint edits break nothing, that bound is met. Otherwise the part
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from declsat.automata.alphabet import EventClass, TooLarge
+from declsat.automata.dfa import TooLarge
+from declsat.automata.edit_alphabet import EventClass
 from declsat.edits.cases import INFEASIBLE, Case, Insertion, Outcome, Plan
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.until_form import Counting, StrictUntil, forms_in
@@ -108,11 +109,11 @@ class _CaseSplit:
             return None
         if outcome.plan is None or outcome.obstacle:
             raise TooLarge
-        spellers = self._search.alphabet.speller
+        letters = self._search.alphabet.of_activity
         inserted = enumerate(outcome.plan.inserted, len(self._case))
         # The hub asks only which activity an event of a blind part has, so any of its letters will do.
         return Spelled(
-            outcome.plan, {event: spellers[new.activity].first for event, new in inserted}, outcome.lower_bound
+            outcome.plan, {event: letters[new.activity].first for event, new in inserted}, outcome.lower_bound
         )
 
     def _solve_hub(self, lenders: Sequence[Part]) -> Spelled | None:

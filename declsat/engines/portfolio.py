@@ -9,7 +9,7 @@ from enum import StrEnum
 from functools import cache, lru_cache, partial
 from numbers import Real
 
-from declsat.automata.alphabet import TooLarge
+from declsat.automata.dfa import TooLarge
 from declsat.edits.cases import INFEASIBLE, Case, Outcome
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.problem import RepairProblem

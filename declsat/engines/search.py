@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from declsat.automata.alphabet import Alphabet, EventClass, TooLarge, is_regular
-from declsat.automata.dfa import Automaton
-from declsat.automata.progression import automaton_of
+from declsat.automata.dfa import Automaton, TooLarge
+from declsat.automata.edit_alphabet import EditAlphabet, EventClass
+from declsat.automata.progression import automaton_of, is_regular
 from declsat.edits.cases import Case, Insertion, Plan
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.until_form import Is, forms_in
@@ -36,7 +36,7 @@ class AutomatonSearch:
     def __init__(self, compiled: CompiledModel, of_case: Mapping[TheoryAtom, bool], most_states: int) -> None:
         self._compiled, self._most_states = compiled, most_states
         self._regular = {rule for rule, form in enumerate(compiled.forms) if is_regular(compiled, form)}
-        self.alphabet = Alphabet(compiled, [compiled.forms[rule] for rule in sorted(self._regular)], of_case)
+        self.alphabet = EditAlphabet(compiled, [compiled.forms[rule] for rule in sorted(self._regular)], of_case)
         self.named = [
             frozenset(name for part in forms_in(form) if isinstance(part, Is) for name in part.activities)
             for form in compiled.forms
@@ -93,18 +93,18 @@ class AutomatonSearch:
         price = penalty = int(path.penalty) // UNIT
         for place, step in path.steps:
             position = positions[place] if place < len(positions) else length
-            for writing in (*step.inserted, *filter(None, [step.modified])):
-                activity = alphabet.activities[writing.letter]
-                event = position if writing is step.modified else length + len(inserted)
+            for edit in (*step.inserted, *filter(None, [step.modified])):
+                activity = alphabet.activities[edit.letter]
+                event = position if edit is step.modified else length + len(inserted)
                 if event < length:
-                    modified += [Cell(event, key) for key, _ in writing.settings]
+                    modified += [Cell(event, key) for key, _ in edit.settings]
                 else:
                     inserted.append(Insertion(position, activity))
                 theory_literals += (
-                    alphabet.speller[activity].theory_literals(event, writing) if writing.settings else ()
+                    alphabet.of_activity[activity].theory_literals(event, edit.settings) if edit.settings else ()
                 )
-                letters[event] = writing.letter
-                price += 0 if activity in prices.lent_inserts else writing.price
+                letters[event] = edit.letter
+                price += 0 if activity in prices.lent_inserts else edit.price
             if step.deleted:
                 deleted.append(position)
                 activity = symbols[position].activity

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.automata.alphabet import Alphabet, EventClass, TooLarge, Writing
-from declsat.automata.dfa import Automaton
+from declsat.automata.dfa import Automaton, TooLarge
+from declsat.automata.edit_alphabet import EditAlphabet, EventClass, LetterEdit
 from declsat.edits.compiled_model import CompiledModel
 from declsat.runtime.deadlines import check_deadline
 
@@ -36,9 +36,9 @@ class EditPrices(NamedTuple):
 class PathStep(NamedTuple):
     """The edits at one position: insertions before it, and then its deletion or modification."""
 
-    inserted: tuple[Writing, ...]
+    inserted: tuple[LetterEdit, ...]
     deleted: bool = False
-    modified: Writing | None = None
+    modified: LetterEdit | None = None
 
 
 class Path(NamedTuple):
@@ -56,17 +56,19 @@ class _Layer:
 
 
 class PathFinder:
-    def __init__(self, compiled: CompiledModel, alphabet: Alphabet, automaton: Automaton, prices: EditPrices) -> None:
+    def __init__(
+        self, compiled: CompiledModel, alphabet: EditAlphabet, automaton: Automaton, prices: EditPrices
+    ) -> None:
         self._compiled, self._automaton, self._prices = compiled, automaton, prices
         self._table = np.vstack([automaton.table, np.arange(len(automaton))])  # The last row is a deletion's.
-        cheapest: dict[int, tuple[int, Writing]] = {}
-        for writing in alphabet.insertions:
-            activity, row = alphabet.activities[writing.letter], automaton.rows[writing.letter]
+        cheapest: dict[int, tuple[int, LetterEdit]] = {}
+        for edit in alphabet.insertions:
+            activity, row = alphabet.activities[edit.letter], automaton.rows[edit.letter]
             if prices.others_too or activity in prices.own:
-                weight = self._weight(activity, writing.price, _INSERT, prices.lent_inserts)
+                weight = self._weight(activity, edit.price, _INSERT, prices.lent_inserts)
                 if row not in cheapest or weight < cheapest[row][0]:
-                    cheapest[row] = weight, writing
-        self._insertions = [writing for _, writing in cheapest.values()]
+                    cheapest[row] = weight, edit
+        self._insertions = [edit for _, edit in cheapest.values()]
         self._insertion_targets = automaton.table[list(cheapest)]
         self._insertion_weights = np.array([weight for weight, _ in cheapest.values()], dtype=float)[:, None]
         self._options: dict[EventClass, tuple[tuple[int, int], ...]] = {}

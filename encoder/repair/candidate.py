@@ -79,7 +79,7 @@ class Candidate:
             self.relied_on[TheoryLiteral(form.atom, passes, cells)] = None
         return passes
 
-    def _holds_over_time(self, form: Form, slot: Slot, bound: BoundSlots) -> bool:
+    def _holds_over_time(self, form: StrictUntil | Counting, slot: Slot, bound: BoundSlots) -> bool:
         self._clauses.check_limits()
         if type(form) is StrictUntil:
             for event in self.ahead(form, slot):
@@ -88,6 +88,5 @@ class Candidate:
                 if not self.holds(form.hold, event, bound):
                     return False
             return not form.strong
-        assert type(form) is Counting
         counted = sum(self.holds(form.operand, event, bound) == form.at_least for event in self.ahead(form, slot))
         return counted >= form.count if form.at_least else counted <= form.count

@@ -1,6 +1,8 @@
 """Where a candidate breaks a form, add the clauses that keep the solver from proposing it again."""
 
-from declsat.edits.until_form import FALSE, All, Counting, Form, Freeze, Some, StrictUntil
+from typing import assert_type
+
+from declsat.edits.until_form import FALSE, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
 from declsat.encoder.repair.candidate import Candidate
 from declsat.encoder.repair.grounding import BoundSlots, Claim, SlotGrounding
 from declsat.encoder.repair.slots import Slot
@@ -34,6 +36,8 @@ class Counterexamples:
                     self._refute_until(claim, form)
                 elif type(form) is Counting:
                     self._refute_count(claim, form)
+        else:
+            assert_type(form, Is | Passes | Gap)  # The literal of an atom has its whole meaning from the start.
 
     def _refute_until(self, claim: Claim, form: StrictUntil) -> None:
         holds, bound, blockers = self._candidate.holds, claim.bound, 0

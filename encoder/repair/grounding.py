@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.until_form import FALSE, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
@@ -148,7 +148,10 @@ class SlotGrounding:
                 return self.literal(form.body, slot, {**bound, form.name: slot})
             case StrictUntil() | Counting():
                 return self.claim(form, slot, bound).literal
-        raise TypeError(form)
+            case Is():
+                return self._slots.is_of(slot, form.activities, form.positive)
+            case _:
+                assert_never(form)
 
     def _options(self, form: Form, slot: Slot, bound: BoundSlots) -> list[int]:
         """The form as a clause."""

@@ -26,7 +26,7 @@ class RepairEncoding:
         self.clauses = clauses = Definitions(deadline)
         self.problem = clauses.problem
         self.out_of_reach: list[TheoryLiteral] = []
-        """Theory literals that were ruled out without a proof. From then on, the problem's optimum is no lower bound."""
+        """Theory literals that were ruled out without a proof. From then on, the optimum is no lower bound."""
         self._slots = Slots(compiled, case, clauses)
         time_literals = TimeLiterals(case, self._slots, clauses)
         self._payloads = ValueLiterals(compiled, case, self._slots, time_literals, clauses)
