@@ -13,7 +13,7 @@ import pytest
 import declsat
 
 ROOT = Path(__file__).parent.parent
-SOURCES = ("declsat", "encoder", "solvers", "pyproject.toml", "README.md")
+SOURCES = ("declsat", "encoder", "solvers", "examples", "pyproject.toml", "README.md", "LICENSE")
 
 needs_uv = pytest.mark.skipif(shutil.which("uv") is None, reason="uv is not on the PATH")
 
@@ -39,12 +39,13 @@ def checkout(tmp_path):
 def check_installed(requirement, tmp_path):
     site, home = tmp_path / "site", tmp_path / "home"
     run("uv", "pip", "install", "--python", sys.executable, "--no-deps", "--target", site, requirement, cwd=tmp_path)
-    shutil.copytree(ROOT / "examples", home)
+    home.mkdir()
     for name in ("encoder", "solvers"):
         (home / f"{name}.py").write_text("raise SystemExit('the user\\'s own module was imported')")
     options = {"cwd": home, "env": os.environ | {"PYTHONPATH": str(site)}}
     assert {path.name for path in site.iterdir() if path.is_dir() and "." not in path.name} == {"bin", "declsat"}
     assert run(sys.executable, "-c", "import declsat.encoder as e; print(e.__file__)", **options).startswith(str(site))
+    run(sys.executable, "-m", "declsat", "example", ".", **options)
     for command in (["align"], ["repair", "--jobs", "2", "--report", "report.html"]):
         output = run(sys.executable, "-m", "declsat", *command, "orders.xes", "orders.decl", **options)
         assert output.startswith("6 of 12 cases conform")
@@ -68,6 +69,7 @@ def test_from_a_git_url(checkout, tmp_path):
 def test_every_package_is_listed_for_the_build():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     folders = (folder for folder, _, files in os.walk(ROOT / "declsat", followlinks=True) if "__init__.py" in files)
+    listed.remove("declsat.examples")  # It holds no code.
     assert sorted(".".join(Path(folder).relative_to(ROOT).parts) for folder in folders) == sorted(listed)
 
 

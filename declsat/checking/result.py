@@ -17,6 +17,7 @@ from declsat.log.log import Log
 from declsat.model.model import Model
 from declsat.relational.evaluator import Evaluation, evaluate
 from declsat.relational.rates import confidence, support
+from declsat.report.counts import verdict_counts
 from declsat.report.findings import Findings
 from declsat.report.json_types import plain, records
 from declsat.report.viewable import Viewable
@@ -71,13 +72,8 @@ class AlignResult(Viewable):
     @property
     def summary(self) -> dict[str, Any]:
         weights, scale = self._weights
-        conforming = int(self.conforms.sum())
         return {
-            "cases": len(self.cases),
-            "events": int(self.lengths.sum()),
-            "constraints": len(self.model),
-            "conforming": conforming,
-            "deviating": len(self.cases) - conforming,
+            **verdict_counts(self.holds, int(self.lengths.sum())),
             "cost": self.cost,
             "fitness": plain(self.fitness),
             "total_weight": from_integer(sum(weights), scale),

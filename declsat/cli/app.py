@@ -15,7 +15,19 @@ from declsat.cli.streams import prepare_streams, print_result, tell, warnings_to
 from declsat.errors import CrossCheckError, DeclsatError
 
 # Each is a function in the module of the same name.
-COMMANDS = ("align", "explain", "repair", "similarity", "discover", "query", "diagnose", "convert", "encode", "bench")
+COMMANDS = (
+    "align",
+    "explain",
+    "repair",
+    "similarity",
+    "discover",
+    "query",
+    "diagnose",
+    "convert",
+    "encode",
+    "bench",
+    "example",
+)
 
 
 def run(arguments: Sequence[str] | None) -> int:
@@ -73,5 +85,5 @@ def _declsat(
 ) -> None:
     """Check event logs against data-aware Declare models, and repair the cases that deviate.
 
-    Start with: `declsat align LOG MODEL`
+    Start with `declsat align LOG MODEL`. `declsat example` writes out a log and a model to try.
     """

@@ -86,8 +86,12 @@ def serve() -> None:
     """The worker's side."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # A stray print must not get among the answers.
+    # On Windows, importing numpy hangs while a thread waits on standard input, so the pipe moves off it.
+    messages = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(inbox,), daemon=True).start()
+    threading.Thread(target=_listen, args=(messages, inbox), daemon=True).start()
     function = pickle.loads(inbox.get())
     with suppress(BrokenPipeError):
         while True:
@@ -95,9 +99,9 @@ def serve() -> None:
     os._exit(0)
 
 
-def _listen(inbox: queue.SimpleQueue[bytes]) -> None:
+def _listen(messages: IO[bytes], inbox: queue.SimpleQueue[bytes]) -> None:
     """The pipe closes when the parent ends, however it ends."""
-    with suppress(EOFError), os.fdopen(os.dup(0), "rb") as messages:
+    with suppress(EOFError):
         while True:
             inbox.put(_receive(messages))
     try:

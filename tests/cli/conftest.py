@@ -1,5 +1,7 @@
 import json
+import os
 import shutil
+import signal
 import subprocess
 import sys
 from typing import NamedTuple
@@ -52,6 +54,9 @@ def start():
 
     def popen(line, *, python=(), **streams):
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
+        if os.name == "posix":
+            # A test run in the background inherits SIGINT as ignored, and would pass that on.
+            streams["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
         started.append(subprocess.Popen([sys.executable, *python, "-m", "declsat", *line.split()], **streams))
         return started[-1]
 
