@@ -1,4 +1,4 @@
-"""From Python's, numpy's and pandas' objects to values."""
+"""Converting Python, numpy and pandas objects to attribute values."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping

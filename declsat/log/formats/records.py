@@ -19,7 +19,7 @@ from declsat.log.formats.dates import is_date
 from declsat.log.formats.objects import flattened, name_text
 from declsat.log.formats.roles import ACTIVITY, CASE, TIMESTAMP, Role, named
 from declsat.log.formats.tabular.table import UNTIMED
-from declsat.log.formats.tabular.time_evidence import TimestampEvidence
+from declsat.log.formats.tabular.time_profile import TimestampProfile
 from declsat.log.formats.timestamps import Clock, NotADateError
 from declsat.log.log import Log
 from declsat.runtime.files import LOG_SUFFIXES
@@ -33,20 +33,22 @@ Record = dict[str, Value | None]
 
 def read_records(traces: Iterable[tuple[str | None, object]], assembler: Assembler) -> Iterator[Log]:
     """Each trace comes with the name of its case, if it has one."""
-    gathered = _Gathered(assembler, first_position=0)
+    builder = _DraftBuilder(assembler, first_position=0)
     for position, (name, trace) in enumerate(traces):
         try:
-            gathered.add(name, trace)
+            builder.add(name, trace)
         except (TypeError, NotADateError) as fault:
             raise LogError(f"trace {position}: {fault}") from None
-        if len(gathered.events) >= _EVENTS_PER_DRAFT:
-            yield assembler.assemble(gathered.draft())
-            gathered = _Gathered(assembler, first_position=position + 1)
-    yield assembler.assemble(gathered.draft())
+        if len(builder.events) >= _EVENTS_PER_DRAFT:
+            yield assembler.assemble(builder.draft())
+            builder = _DraftBuilder(assembler, first_position=position + 1)
+    yield assembler.assemble(builder.draft())
 
 
 @dataclass
-class _Gathered:
+class _DraftBuilder:
+    """Collects traces as dicts until there are enough to turn into columns."""
+
     assembler: Assembler
     first_position: int
     cases: list[Record] = field(default_factory=list)
@@ -103,9 +105,9 @@ class _Gathered:
         self.assembler.check_keys({key for record in (*self.cases, *self.events) for key in record})
         clock, columns = self.assembler.clock, columns_of(self.events)
         stamps = columns.pop(TIME_KEY, Column.absent(len(self.events)))
-        evidence = TimestampEvidence()
-        evidence.add(stamps)
-        evidence.settle(clock, [], self.assembler.notes)
+        profile = TimestampProfile()
+        profile.add(stamps)
+        profile.settle(clock, [], self.assembler.notes)
         try:
             times = clock.times_of(stamps)
         except NotADateError as fault:

@@ -1,4 +1,4 @@
-"""The usual names of the columns or keys that have a role, and of log files."""
+"""The roles of columns and keys (case, activity, timestamp, lifecycle), and the names that each usually has."""
 
 import re
 from collections.abc import Iterable
@@ -15,6 +15,8 @@ def folded(name: str) -> str:
 
 @dataclass(frozen=True)
 class Role:
+    """What a column or key can stand for, and how to recognise it by its name."""
+
     option: str
     """The reading option that names the column."""
     standard: str

@@ -1,1 +1,1 @@
-"""Logs with one row per event. A table is surveyed as a whole, then typed and grouped into traces piece by piece."""
+"""Logs with one row per event, read in two passes: one infers the columns' types, the next groups rows into traces."""

@@ -8,6 +8,8 @@ from declsat.log.formats.dates import is_date
 
 
 class CellShape(Enum):
+    """The lexical class of a cell. The type of a column is inferred from how often each occurs in it."""
+
     TEXT = auto()
     MISSING = auto()
     GAP_WORD = auto()  # NA or NULL: missing among numbers, but text among text

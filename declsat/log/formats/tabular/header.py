@@ -18,7 +18,7 @@ _CASE_MARK = re.compile(r"\A(?:case:|\(case\) )", re.IGNORECASE)  # The second i
 
 
 @dataclass(frozen=True)
-class Roles:
+class RoleColumns:
     case: str
     activity: str
     time: tuple[str, ...]
@@ -61,13 +61,13 @@ def column_names(header: Sequence[str], notes: Notes) -> list[str]:
     return list(names)
 
 
-def find_roles(names: Sequence[str], options: ReadOptions, source: str | None) -> Roles:
+def find_roles(names: Sequence[str], options: ReadOptions, source: str | None) -> RoleColumns:
     case = _required(CASE, names, options, source)
     activity = _required(ACTIVITY, names, options, source)
     if case == activity:
         raise LogError(f"the column {case!r} cannot be both the case and the activity", source)
     others = [name for name in names if name not in (case, activity)]
-    return Roles(case, activity, _time_columns(others, options, source))
+    return RoleColumns(case, activity, _time_columns(others, options, source))
 
 
 def _column(role: Role, names: Sequence[str], options: ReadOptions) -> str | None:

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from declsat.log.columns import ABSENT, Column, Rows, concat_columns
 from declsat.log.formats.assembly import Assembler, Draft
 from declsat.log.formats.objects import name_text
-from declsat.log.formats.tabular.spool import spooled
 from declsat.log.formats.tabular.survey import TableSurvey
 from declsat.log.formats.tabular.table import POSITION, REAL_CASE, UNTIMED, Piece, Table
 from declsat.log.formats.timestamps import NotADateError
@@ -45,8 +44,8 @@ class _Events:
 
 def read_table(table: Table, assembler: Assembler) -> Iterator[Log]:
     survey = TableSurvey(table, assembler)
-    pieces = spooled(survey.watching(table.pieces), assembler.source)
-    first = next(pieces, None)  # Now the survey has seen every row.
+    pieces = survey.pieces()
+    first = next(pieces, None)
     reader, sizes = _TableReader(table, survey, assembler), np.array([*survey.case_sizes.values()], dtype=np.int64)
     if first is None or not len(sizes):
         yield Log.from_traces([], assembler.source)

@@ -13,15 +13,18 @@ from declsat.log.formats.objects import name_text
 from declsat.log.formats.read_options import flag
 from declsat.log.formats.tabular.cells import CellShape
 from declsat.log.formats.tabular.header import column_names, find_roles
+from declsat.log.formats.tabular.spool import spooled
 from declsat.log.formats.tabular.table import POSITION, REAL_CASE, UNTIMED, Piece, Table
-from declsat.log.formats.tabular.time_evidence import TimestampEvidence, timestamp_column
-from declsat.log.formats.tabular.types import Conversion, Evidence, Typist
+from declsat.log.formats.tabular.time_profile import TimestampProfile, timestamp_column
+from declsat.log.formats.tabular.type_inference import ColumnProfile, Conversion, TypeInference
 from declsat.values import Value
 
 _ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")
 
 
 class TableSurvey:
+    """What must be known of all rows before any can be typed or any case is known to be complete."""
+
     def __init__(self, table: Table, assembler: Assembler) -> None:
         self._table, self._assembler = table, assembler
         self.names = column_names(table.header, assembler.notes)
@@ -30,8 +33,8 @@ class TableSurvey:
         self.case_sizes: Counter[str] = Counter()
         """The number of rows of each case, in order of first appearance."""
         with_roles = (self.roles.case, self.roles.activity, *self.roles.time, REAL_CASE, POSITION, UNTIMED)
-        self._evidence = {name: Evidence() for name in self.names if name not in with_roles and table.is_untyped}
-        self._timestamps = TimestampEvidence()
+        self._profiles = {name: ColumnProfile() for name in self.names if name not in with_roles and table.is_untyped}
+        self._timestamps = TimestampProfile()
         self._activities: set[str] = set()
         self._first_values: dict[str, Value] = {}
 
@@ -49,39 +52,39 @@ class TableSurvey:
         columns = [self.by_name(piece)[name] for name in self.roles.time]
         return timestamp_column(columns or [Column.absent(len(piece.places))], self._assembler.clock)
 
-    def watching(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
-        for piece in pieces:
-            self._add(piece)
-            yield piece
+    def pieces(self) -> Iterator[Piece]:
+        """The rows of the table. The survey is complete by the time the first piece comes."""
+        return spooled(map(self._add, self._table.pieces), self._assembler.source)
 
-    def _add(self, piece: Piece) -> None:
+    def _add(self, piece: Piece) -> Piece:
         columns, cases = self.by_name(piece), self.cases(piece)
         for code, size in _in_order_of_appearance(cases):
             self.case_sizes[str(cases.values[code])] += size
         self._timestamps.add(self.timestamps(piece))
         self._activities.update(map(name_text, columns[self.roles.activity].values))
-        for name, evidence in self._evidence.items():
-            evidence.add(columns[name])
+        for name, profile in self._profiles.items():
+            profile.add(columns[name])
         if not self._table.is_untyped:
             firsts = {name: column.values[0] for name, column in columns.items() if len(column.values)}
             self._first_values = firsts | self._first_values
         if any(isinstance(case, float) and abs(case) >= 2**53 for case in columns[self.roles.case].values):
             self._note_rounded_cases()
+        return piece
 
     def conclude(self) -> dict[str, Conversion]:
-        """Set the clock, note what is doubtful, and give the conversion of each column that needs one."""
+        """Settle how timestamps are parsed, note what is ambiguous, and give the conversion of each text column."""
         options, clock, notes = self._assembler.options, self._assembler.clock, self._assembler.notes
-        self._timestamps.settle(clock, [seen.day_order for seen in self._evidence.values()], notes)
+        self._timestamps.settle(clock, [profile.day_order for profile in self._profiles.values()], notes)
         if not self.roles.time and options.timestamp is None and (dated := self._dated_columns()):
             advice = f"If {dated[0]!r} is the timestamp, name it with {flag('timestamp')}."
             notes.add(f"found no timestamp column, so the rows keep their order. {advice}")
         if self._table.is_untyped:
             self._note_damage_by_spreadsheets()
-        typist = Typist(self._evidence, options.decimal, self._table.separator, clock, notes)
-        return {name: typist.conversion(name) for name in self._evidence}
+        inference = TypeInference(self._profiles, options.decimal, self._table.separator, clock, notes)
+        return {name: inference.conversion(name) for name in self._profiles}
 
     def _dated_columns(self) -> list[str]:
-        dated = [name for name, seen in self._evidence.items() if seen.mostly(CellShape.DATE)]
+        dated = [name for name, profile in self._profiles.items() if profile.mostly(CellShape.DATE)]
         dated += [name for name, value in self._first_values.items() if is_date(str(value))]
         return [name for name in dated if name not in (self.roles.case, self.roles.activity)]
 

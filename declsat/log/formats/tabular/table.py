@@ -1,4 +1,4 @@
-"""What each kind of table offers its reader."""
+"""The one form in which files, sheets and frames hand their rows to the table reader."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

@@ -18,7 +18,7 @@ from declsat.log.formats.spreadsheet import cell_text, csv_lines, guarded
 from declsat.log.formats.tabular.event_rows import table_columns
 from declsat.log.formats.tabular.grid import tidied
 from declsat.log.formats.tabular.table import REAL_CASE
-from declsat.log.formats.tabular.types import Evidence, Typist
+from declsat.log.formats.tabular.type_inference import ColumnProfile, TypeInference
 from declsat.log.formats.timestamps import Clock
 from declsat.log.formats.xes.writer import check_xml_text
 from declsat.log.log import Log
@@ -83,14 +83,14 @@ def _warn_of_retyping(columns: Mapping[str, Column], write: Callable[[Value], Va
     cells = {
         key: [tidied(write(value)) for value in column.values] for key, column in columns.items() if key != TIME_KEY
     }
-    evidence = {key: Evidence() for key in cells if key not in _NAMES}
-    for key, seen in evidence.items():
-        seen.add(Column.of(cells[key]).or_absent(columns[key].codes))
+    profiles = {key: ColumnProfile() for key in cells if key not in _NAMES}
+    for key, profile in profiles.items():
+        profile.add(Column.of(cells[key]).or_absent(columns[key].codes))
     notes = Notes(None)
-    typist = Typist(evidence, None, None, Clock(ReadOptions(), notes), notes)
+    inference = TypeInference(profiles, None, None, Clock(ReadOptions(), notes), notes)
     changes = []
     for key, written in cells.items():
-        convert = typist.conversion(key) if key in evidence else None
+        convert = inference.conversion(key) if key in profiles else None
         read = (convert(cell) if convert and cell is not None else cell for cell in written)
         pairs = zip([key, *columns[key].values], chain([tidied(guarded(key))], read), strict=True)
         changes += [f"{old!r:.60} as {new!r:.60} in {key!r}" for old, new in pairs if old != new][:1]

@@ -45,7 +45,9 @@ class DayOrder:
                 self.with_short_year = self.with_short_year or text
 
 
-class TimestampEvidence:
+class TimestampProfile:
+    """What the values of a timestamp column show about their format."""
+
     def __init__(self) -> None:
         self.day_order = DayOrder()
         self._least, self._most = math.inf, -math.inf
@@ -61,7 +63,7 @@ class TimestampEvidence:
                 self._least, self._most = min(self._least, number or 0), max(self._most, number or 0)
 
     def settle(self, clock: Clock, others: Sequence[DayOrder], notes: Notes) -> None:
-        """Tell the clock what the options leave open. `others` are the table's other columns."""
+        """Set the date format and day order where no option does. `others` are from the table's other columns."""
         if clock.date_format:
             return
         order = self.day_order

@@ -20,7 +20,7 @@ from declsat.log.formats.tabular.cells import (
     number_in,
     shape_of,
 )
-from declsat.log.formats.tabular.time_evidence import DayOrder
+from declsat.log.formats.tabular.time_profile import DayOrder
 from declsat.log.formats.timestamps import Clock
 from declsat.values import Value, spelled
 
@@ -30,7 +30,7 @@ _MARKS = {CellShape.POINT: ".", CellShape.COMMA: ","}
 _NO_VALUE = (CellShape.MISSING, CellShape.GAP_WORD)
 
 
-class Evidence:
+class ColumnProfile:
     """What the cells of one column look like."""
 
     def __init__(self) -> None:
@@ -77,61 +77,66 @@ class Evidence:
         return {mark for shape, mark in _MARKS.items() if self.counts[shape] and self.mostly(*NUMBERS)}
 
 
-class Typist:
+class TypeInference:
     """Chooses how to convert each column of one table."""
 
     def __init__(
-        self, evidence: Mapping[str, Evidence], decimal: str | None, separator: str | None, clock: Clock, notes: Notes
+        self,
+        profiles: Mapping[str, ColumnProfile],
+        decimal: str | None,
+        separator: str | None,
+        clock: Clock,
+        notes: Notes,
     ) -> None:
-        self._evidence, self._decimal, self._separator = evidence, decimal, separator
+        self._profiles, self._decimal, self._separator = profiles, decimal, separator
         self._clock, self._notes = clock, notes
-        self._marks = {mark for seen in evidence.values() for mark in seen.marks}
+        self._marks = {mark for profile in profiles.values() for mark in profile.marks}
 
     def conversion(self, name: str) -> Conversion:
-        seen, convert = self._evidence[name], self._by_shape(name)
-        if not seen.has_gap_words:
+        profile, convert = self._profiles[name], self._by_shape(name)
+        if not profile.has_gap_words:
             return convert
         message = f"the column {name!r} holds no other text, so words for a gap are read as missing"
         self._notes.count(
-            message, seen.counts[CellShape.GAP_WORD], "cell", f"being {seen.examples[CellShape.GAP_WORD]!r}"
+            message, profile.counts[CellShape.GAP_WORD], "cell", f"being {profile.examples[CellShape.GAP_WORD]!r}"
         )
         return lambda cell: None if cell in GAP_WORDS else convert(cell)
 
     def _by_shape(self, name: str) -> Conversion:
-        seen = self._evidence[name]
-        if seen.counts[CellShape.PADDED] and not seen.marks:
+        profile = self._profiles[name]
+        if profile.counts[CellShape.PADDED] and not profile.marks:
             return _as_identifier
-        if seen.mostly(*NUMBERS, CellShape.PADDED) and len(seen.currencies) <= 1:
+        if profile.mostly(*NUMBERS, CellShape.PADDED) and len(profile.currencies) <= 1:
             self._note_strays(name, "numbers", (*NUMBERS, CellShape.PADDED))
             return self._to_numbers(self._decimal or self._decimal_mark(name))
-        if seen.mostly(CellShape.DATE):
+        if profile.mostly(CellShape.DATE):
             self._note_strays(name, "dates", (CellShape.DATE,))
             return self._to_dates(name)
-        if seen.mostly(CellShape.BOOLEAN):
+        if profile.mostly(CellShape.BOOLEAN):
             return _of_text(lambda text: spelled(text) if shape_of(text) is CellShape.BOOLEAN else _if_exact(text))
-        if seen.mostly(CellShape.QUANTITY, *NUMBERS):
-            example = seen.examples.get(CellShape.QUANTITY) or " and ".join(sorted(seen.currencies))
+        if profile.mostly(CellShape.QUANTITY, *NUMBERS):
+            example = profile.examples.get(CellShape.QUANTITY) or " and ".join(sorted(profile.currencies))
             self._notes.add(f"the column {name!r} has units ({example!r}), so it is text and compares with no number")
         return _of_text(_if_exact)
 
     def _note_strays(self, name: str, kind: str, shapes: tuple[CellShape, ...]) -> None:
-        seen = self._evidence[name]
-        fitting = (*shapes, *_NO_VALUE) if seen.has_gap_words else (*shapes, CellShape.MISSING)
-        if strays := [shape for shape in seen.examples if shape not in fitting]:
+        profile = self._profiles[name]
+        fitting = (*shapes, *_NO_VALUE) if profile.has_gap_words else (*shapes, CellShape.MISSING)
+        if strays := [shape for shape in profile.examples if shape not in fitting]:
             message = f"the column {name!r} holds {kind}, but also text that compares with none of them"
-            self._notes.count(message, seen.count(strays), "cell", f"being {seen.examples[strays[0]][:40]!r}")
+            self._notes.count(message, profile.count(strays), "cell", f"being {profile.examples[strays[0]][:40]!r}")
 
     def _decimal_mark(self, name: str) -> str:
-        seen = self._evidence[name]
-        example = seen.examples.get(CellShape.EITHER_POINT) or seen.examples.get(CellShape.EITHER_COMMA)
-        marks = seen.marks or self._marks
+        profile = self._profiles[name]
+        example = profile.examples.get(CellShape.EITHER_POINT) or profile.examples.get(CellShape.EITHER_COMMA)
+        marks = profile.marks or self._marks
         if len(marks) == 1 or example is None:
             return min(marks, default=".")
         own, other = (".", ",") if "." in example else (",", ".")
-        may_be_grouped = bool(seen.counts[CellShape.SMALL]) and not seen.counts[CellShape.LARGE]
-        if may_be_grouped and seen.has_round_thousands:  # Who writes 240 would not write 1.8 as 1.800.
+        may_be_grouped = bool(profile.counts[CellShape.SMALL]) and not profile.counts[CellShape.LARGE]
+        if may_be_grouped and profile.has_round_thousands:  # Who writes 240 would not write 1.8 as 1.800.
             mark = other
-        elif seen.counts[CellShape.LARGE]:
+        elif profile.counts[CellShape.LARGE]:
             mark = own
         else:
             mark = "," if own == "," and self._separator == ";" else "."
@@ -150,7 +155,7 @@ class Typist:
         return _of_text(convert)
 
     def _to_dates(self, name: str) -> Conversion:
-        order, clock = self._evidence[name].day_order, self._clock
+        order, clock = self._profiles[name].day_order, self._clock
         day_first = clock.day_first if order.day_first is None else order.day_first
         if day_first is None and order.ambiguous and clock.parse(order.ambiguous) is None:
             cause = f"day and month are ambiguous in {order.ambiguous!r}, so the column {name!r} stays text"
