@@ -170,12 +170,10 @@ def calculate(left: Value | None, sign: str, right: Value | None) -> Value | Non
                 return None if result != result else result
             case datetime() as later, "-", datetime() as earlier:
                 return (later - earlier).total_seconds()
-            case (datetime() as moment, "+" | "-", int() | float() as seconds) | (
-                int() | float() as seconds,
-                "+",
-                datetime() as moment,
-            ):
+            case datetime() as moment, "+" | "-", int() | float() as seconds:
                 return moment + timedelta(seconds=seconds if sign == "+" else -seconds)
+            case int() | float(), "+", datetime():
+                return calculate(right, sign, left)
     except (ZeroDivisionError, OverflowError):
         return None
     return None

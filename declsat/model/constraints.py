@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeAlias, cast
 
+from declsat.model import conditions as c
 from declsat.model.conditions import (
     ACTIVATION,
     ALWAYS,
     SELF,
     TARGET,
     Condition,
-    Within,
     all_of,
     conjuncts,
     events_in,
@@ -87,7 +87,7 @@ class TemplateConstraint(_Described):
         """The events that a one-activity template (one atom) or a choice (two) speaks of. Relations have none."""
         if self.template.kind is Kind.RELATION:
             return ()
-        in_time = Within(None, self.window) if self.window else ALWAYS
+        in_time = c.Within(None, self.window) if self.window else ALWAYS
         second_test = self.activation if self.correlation == ALWAYS else self.correlation
         sides = ((self.first, self.activation), (self.second, second_test))[: self.template.arity]
         own = {ACTIVATION: SELF, TARGET: SELF}
@@ -108,7 +108,7 @@ class TemplateConstraint(_Described):
         target = Atom(other, rename_events(all_of(*on_target), {TARGET: SELF}))
 
         def link(trigger_name: str, matched_name: str) -> Condition:
-            in_time = Within(trigger_name, self.window) if self.window else ALWAYS
+            in_time = c.Within(trigger_name, self.window) if self.window else ALWAYS
             return all_of(rename_events(all_of(*on_both), {matched_name: SELF}), in_time)
 
         forth = Obligation(

@@ -101,11 +101,8 @@ def _with_hierarchies(model: Model, hierarchies: Mapping[str, Pairs] | None) -> 
 
 
 def _warn_of_self_targets(model: Model) -> None:
-    alike = [
-        each
-        for each in model
-        if isinstance(each, TemplateConstraint) and set(each.first) & set(each.second) and each.obligations
-    ]
+    templates = (each for each in model if isinstance(each, TemplateConstraint))
+    alike = [each for each in templates if set(each.first) & set(each.second) and each.obligations]
     if alike:
         others = f" (the first of {len(alike)} such constraints)" if len(alike) > 1 else ""
         Span("", model.source, alike[0].line).warn(

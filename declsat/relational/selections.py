@@ -7,19 +7,8 @@ import numpy as np
 
 from declsat.log.columns import Mask
 from declsat.log.log import Log
-from declsat.model.conditions import (
-    ALWAYS,
-    SELF,
-    And,
-    Comparison,
-    Condition,
-    Membership,
-    Not,
-    Or,
-    ProductComparison,
-    Test,
-    Within,
-)
+from declsat.model import conditions as c
+from declsat.model.conditions import ALWAYS, SELF, Condition, Test
 from declsat.model.formulas import Atom
 from declsat.predicates.comparisons import Comparisons
 from declsat.predicates.sorted_values import constant_test_key
@@ -43,12 +32,11 @@ class Selections:
         found = self._selections.get(atom)
         if found is None:
             parts = [self._filter(activity, atom.condition) for activity in set(atom.activities)]
-            found = parts[0] if len(parts) == 1 else self._union(parts)
+            found = parts[0]
+            if len(parts) > 1:
+                found = Occurrences(self.log, np.sort(np.concatenate([part.events for part in parts]), kind="stable"))
             self._selections[atom] = found
         return found
-
-    def _union(self, parts: list[Occurrences]) -> Occurrences:
-        return Occurrences(self.log, np.sort(np.concatenate([part.events for part in parts]), kind="stable"))
 
     def _filter(self, activity: str, condition: Condition) -> Occurrences:
         every = self.tables.occurrences(activity)
@@ -60,7 +48,7 @@ class Selections:
     def _test(self, activity: str, test: Test) -> Mask:
         found = self._tests.get((activity, test))
         if found is None:
-            if isinstance(test, Within) or (key := constant_test_key(test)) is None:
+            if isinstance(test, c.Within) or (key := constant_test_key(test)) is None:
                 found = self.comparisons.holds(test, {SELF: self.tables.occurrences(activity).events})
             else:
                 found = self.tables.attribute(key, activity).select(self.comparisons.passing_ranks(test, key))
@@ -71,17 +59,17 @@ class Selections:
 def combine(condition: Condition, decide: Callable[[Test], Mask], length: int) -> Mask:
     """The condition's truth, from the truth of its tests."""
     match condition:
-        case Not(operand):
+        case c.Not(operand):
             return ~combine(operand, decide, length)
-        case And(operands) | Or(operands):
-            is_and = isinstance(condition, And)
+        case c.And(operands) | c.Or(operands):
+            is_and = isinstance(condition, c.And)
             result = np.full(length, is_and)
             for operand in operands:
                 (np.logical_and if is_and else np.logical_or)(result, combine(operand, decide, length), out=result)
             return result
-        case ProductComparison():
+        case c.ProductComparison():
             return combine(condition.expanded(), decide, length)
-        case Comparison() | Membership() | Within():
+        case c.Comparison() | c.Membership() | c.Within():
             return decide(condition)
         case _:
             assert_never(condition)

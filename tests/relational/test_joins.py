@@ -10,7 +10,8 @@ from declsat import parse_model
 from declsat.log.events import Event, Trace
 from declsat.log.log import Log
 from declsat.relational.evaluator import evaluate
-from declsat.relational.joins import nested_loop, range_search, semi_join
+from declsat.relational.joins import range_search, semi_join
+from declsat.relational.joins.range_search import are_few
 from declsat.relational.ltlf import bindings
 from tests import naive, strategies
 
@@ -48,7 +49,7 @@ def low_thresholds():
     with pytest.MonkeyPatch.context() as patch:
         for module in (semi_join, range_search):
             patch.setattr(module, "are_few", lambda starts, stops, count: (stops - starts).sum() < 4)
-        patch.setattr(nested_loop, "PAIRS_AT_ONCE", 7)
+        patch.setattr(range_search, "PAIRS_AT_ONCE", 7)
         patch.setattr(semi_join, "_SEARCHES_PER_TABLE", 6)
         patch.setattr(bindings, "BINDINGS_AT_ONCE", 40)
         yield
@@ -131,11 +132,11 @@ def test_random_formulas_at_every_event(model, missing):
 def test_a_long_trace_is_not_joined_pair_by_pair(link, monkeypatch):
     """No pair matches, so nothing can stop early; timestamps are shuffled."""
     for module in (semi_join, range_search):
-        monkeypatch.setattr(module, "are_few", nested_loop.are_few)
-    monkeypatch.setattr(nested_loop, "PAIRS_AT_ONCE", 2**12)
-    tried, expand = [], nested_loop.expand
+        monkeypatch.setattr(module, "are_few", are_few)
+    monkeypatch.setattr(range_search, "PAIRS_AT_ONCE", 2**12)
+    tried, expand = [], range_search.expand
     monkeypatch.setattr(
-        nested_loop, "expand", lambda starts, lengths: tried.append(lengths.sum()) or expand(starts, lengths)
+        range_search, "expand", lambda starts, lengths: tried.append(lengths.sum()) or expand(starts, lengths)
     )
     length, rng = 6000, random.Random(1)
     moments = (strategies.START + timedelta(seconds=rng.randrange(1000)) for _ in range(length))

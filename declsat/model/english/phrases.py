@@ -4,24 +4,8 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import assert_never
 
-from declsat.model.conditions import (
-    ALWAYS,
-    SELF,
-    And,
-    Arithmetic,
-    Attribute,
-    Comparison,
-    Condition,
-    Constant,
-    Membership,
-    Not,
-    Or,
-    ProductComparison,
-    Term,
-    Within,
-    all_of,
-    conjuncts,
-)
+from declsat.model import conditions as c
+from declsat.model.conditions import ALWAYS, SELF, Condition, Term, all_of, conjuncts
 from declsat.model.formulas import Atom
 from declsat.model.syntax.printing import value_text
 from declsat.model.templates import Direction
@@ -45,10 +29,10 @@ def activity_words(activities: Iterable[str]) -> str:
 
 def atom_words(atom: Atom, names: Mapping[str, str] | None = None) -> str:
     """`Order with amount over 100`."""
-    timed = [part for part in conjuncts(atom.condition) if isinstance(part, Within)]
-    payload = all_of(*(part for part in conjuncts(atom.condition) if not isinstance(part, Within)))
+    timed = [part for part in conjuncts(atom.condition) if isinstance(part, c.Within)]
+    payload = all_of(*(part for part in conjuncts(atom.condition) if not isinstance(part, c.Within)))
     words = [activity_words(atom.activities)]
-    if isinstance(payload, Not):
+    if isinstance(payload, c.Not):
         words.append(f"without {_nested(payload.operand, names or {})}")
     elif payload != ALWAYS:
         words.append(f"with {condition_words(payload, names)}")
@@ -66,22 +50,22 @@ def condition_words(condition: Condition, names: Mapping[str, str] | None = None
     """What follows "with": `amount over 100 and the same customer`."""
     names = names or {}
     match condition:
-        case And(()) | Or(()):
+        case c.And(()) | c.Or(()):
             return "any values" if condition == ALWAYS else "impossible values"
-        case And(operands) | Or(operands):
-            joiner = " and " if isinstance(condition, And) else " or "
+        case c.And(operands) | c.Or(operands):
+            joiner = " and " if isinstance(condition, c.And) else " or "
             return joiner.join(_nested(operand, names) for operand in operands)
-        case Not(operand):
+        case c.Not(operand):
             return f"not {_nested(operand, names)}"
-        case Within():
+        case c.Within():
             return f"a time {_within_words(condition, names)}"
-        case Membership(term, members, negated):
+        case c.Membership(term, members, negated):
             listed = activity_words(value_words(member.value) for member in members)
             return f"{_term_words(term, names)} {'other than ' if negated else ''}{listed}"
-        case ProductComparison(lefts, comparator, rights):
+        case c.ProductComparison(lefts, comparator, rights):
             left, right = (", ".join(_term_words(term, names) for term in side) for side in (lefts, rights))
             return f"({left}) {_FOR_TEXT[comparator]} ({right})"
-        case Comparison():
+        case c.Comparison():
             return _comparison_words(condition, names)
         case _:
             assert_never(condition)
@@ -93,7 +77,7 @@ def value_words(value: Value) -> str:
 
 def _nested(condition: Condition, names: Mapping[str, str]) -> str:
     words = condition_words(condition, names)
-    return f"({words})" if isinstance(condition, And | Or) else words
+    return f"({words})" if isinstance(condition, c.And | c.Or) else words
 
 
 def _gap(window: Window) -> str:
@@ -103,46 +87,45 @@ def _gap(window: Window) -> str:
     return f"exactly {longest}" if window.minimum == window.maximum else f"{window.minimum} to {longest}"
 
 
-def _within_words(test: Within, names: Mapping[str, str]) -> str:
+def _within_words(test: c.Within, names: Mapping[str, str]) -> str:
     anchor = "the start of the case" if test.anchor is None else names.get(test.anchor, test.anchor)
     if test.window.maximum == 0:
         return f"at the same time as {anchor}"
     return f"{_gap(test.window)} {'of' if test.window.minimum == 0 else 'from'} {anchor}"
 
 
-def _comparison_words(comparison: Comparison, names: Mapping[str, str]) -> str:
+def _comparison_words(comparison: c.Comparison, names: Mapping[str, str]) -> str:
     left, comparator, right = comparison.left, comparison.comparator, comparison.right
-    if (
-        isinstance(right, Attribute)
-        and right.event == SELF
-        and not (isinstance(left, Attribute) and left.event == SELF)
-    ):
+    is_own = [isinstance(side, c.Attribute) and side.event == SELF for side in (left, right)]
+    if is_own == [False, True]:
         left, comparator, right = right, comparator.mirrored, left
     subject = _term_words(left, names)
     match left, right:
-        case Attribute(), Attribute() if left == right and comparator is Comparator.EQ:
+        case c.Attribute(), c.Attribute() if left == right and comparator is Comparator.EQ:
             return f"a value for {subject}"
-        case Attribute("", key), Attribute(other, other_key) if other and key == other_key and comparator in _EQUALITY:
+        case c.Attribute("", key), c.Attribute(other, other_key) if (
+            other and key == other_key and comparator in _EQUALITY
+        ):
             words = f"the same {key}" if comparator is Comparator.EQ else f"a different {key}"
             # With one other event in sight, it is plain which is meant.
             link = "as" if comparator is Comparator.EQ else "from"
             return words if len(names) == 1 else f"{words} {link} {names.get(other, other)}"
-        case Attribute(), Constant(value) if comparator is Comparator.EQ:
+        case c.Attribute(), c.Constant(value) if comparator is Comparator.EQ:
             return f"{subject} {value_words(value)}"
-    bound = right.value if isinstance(right, Constant) else None
+    bound = right.value if isinstance(right, c.Constant) else None
     phrases = _FOR_TEXT if isinstance(bound, str) else _FOR_DATES if isinstance(bound, datetime) else _FOR_NUMBERS
     return f"{subject} {phrases[comparator]} {_term_words(right, names)}"
 
 
 def _term_words(term: Term, names: Mapping[str, str]) -> str:
     match term:
-        case Constant(value):
+        case c.Constant(value):
             return value_words(value)
-        case Attribute(event, key):
+        case c.Attribute(event, key):
             return key if event == SELF else f"{names.get(event, event)}'s {key}"
-        case Arithmetic(left, sign, right):
+        case c.Arithmetic(left, sign, right):
             first, second = (
-                f"({_term_words(side, names)})" if isinstance(side, Arithmetic) else _term_words(side, names)
+                f"({_term_words(side, names)})" if isinstance(side, c.Arithmetic) else _term_words(side, names)
                 for side in (left, right)
             )
             return f"{first} {_SIGNS[sign]} {second}"

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from declsat.model.conditions import ACTIVATION, TARGET
 from declsat.model.constraints import TemplateConstraint
-from declsat.model.formats.decl import branches, formula_constraint, sort_lines, template_and_arguments
-from declsat.model.formats.decl_lines import FormulaLine, TemplateLine
+from declsat.model.formats.decl import branches, read_lines, template_and_arguments
+from declsat.model.formats.decl_lines import TemplateLine
 from declsat.model.formats.fields import PREFIXES, with_fields, with_independent_choices
 from declsat.model.model import Model
 from declsat.model.syntax.condition_tokens import Declared
@@ -32,15 +32,7 @@ class _AlloySpan(Span):
 
 
 def read_alloy(text: str, file: str | None) -> Model:
-    declarations, lines = sort_lines(_lines(text, file))
-    declared = declarations.declared()
-    constraints = [
-        formula_constraint(line, declared)
-        if isinstance(line, FormulaLine)
-        else _constraint(line, declared, declarations.activities)
-        for line in lines
-    ]
-    return declarations.model(constraints, file)
+    return read_lines(_lines(text, file), file, _constraint)
 
 
 def has_count_argument(line: TemplateLine) -> bool:
@@ -68,8 +60,7 @@ def _constraint(line: TemplateLine, declared: Declared, activities: Collection[s
         prefixes |= {variable: event} if variable else {}
     first, second = names[::-1] if template.direction is Direction.EARLIER else [*names, ()][:2]
     bare = TemplateConstraint(template, first, second, count, weight=line.weight, line=line.name.line)
-    constraint = with_fields(bare, line.fields, declared, prefixes)
-    return with_independent_choices(constraint)
+    return with_independent_choices(with_fields(bare, line.fields, declared, prefixes))
 
 
 def _without_variable(argument: Span, event: str, line: TemplateLine, activities: Collection[str]) -> tuple[Span, str]:

@@ -1,7 +1,7 @@
 """Reads .decl text in the style of RuM and Declare4Py."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from itertools import islice
 
 from declsat.model.constraints import Constraint, FormulaConstraint, TemplateConstraint
@@ -18,22 +18,31 @@ _MOST_COMMAS_IN_NAME = 100
 
 
 def read_decl(text: str, file: str | None) -> Model:
-    declarations, lines = sort_lines(lines_of(text, file))
-    declared = declarations.declared()
-    return declarations.model([_constraint(line, declared, declarations.activities) for line in lines], file)
+    return read_lines(lines_of(text, file), file, _constraint)
 
 
-def sort_lines(lines: Iterable[Span]) -> tuple[Declarations, list[FormulaLine | TemplateLine]]:
+def read_lines(
+    lines: Iterable[Span],
+    file: str | None,
+    read_template: Callable[[TemplateLine, Declared, Collection[str]], Constraint],
+) -> Model:
     """Declarations are read first, wherever they stand, since they settle what bare words mean."""
-    declarations, constraints = Declarations(), []
+    declarations, rules = Declarations(), []
     for line in lines:
         if line.text.startswith(("#", "/")):
             continue
-        if constraint := constraint_line(line):
-            constraints.append(constraint)
+        if rule := constraint_line(line):
+            rules.append(rule)
         else:
             declarations.read(line)
-    return declarations, constraints
+    declared = declarations.declared()
+    constraints = [
+        FormulaConstraint(parse_formula(rule.formula, declared), rule.weight, rule.formula.line)
+        if isinstance(rule, FormulaLine)
+        else read_template(rule, declared, declarations.activities)
+        for rule in rules
+    ]
+    return declarations.model(constraints, file)
 
 
 def template_and_arguments(line: TemplateLine, activities: Collection[str]) -> tuple[Template, int, list[Span]]:
@@ -46,10 +55,10 @@ def template_and_arguments(line: TemplateLine, activities: Collection[str]) -> t
         template, count = find_template(line.name, parse_count(arguments.pop()))
     if len(arguments) != template.arity:
         wanted = "one activity" if template.arity == 1 else "two activities"
-        advice = " Write alternatives as {a, b}, and quote a name that holds a comma." * (
-            len(arguments) > template.arity
+        advice = " Write alternatives as {a, b}, and quote a name that holds a comma."
+        raise line.arguments.error(
+            f"{template.name} takes {wanted}, not {len(arguments)}.{advice if len(arguments) > template.arity else ''}"
         )
-        raise line.arguments.error(f"{template.name} takes {wanted}, not {len(arguments)}.{advice}")
     return template, count, arguments
 
 
@@ -61,13 +70,7 @@ def branches(argument: Span) -> tuple[str, ...]:
     return tuple(dict.fromkeys(each.name("an activity") for each in argument[1:-1].split(",")))
 
 
-def formula_constraint(line: FormulaLine, declared: Declared) -> FormulaConstraint:
-    return FormulaConstraint(parse_formula(line.formula, declared), line.weight, line.formula.line)
-
-
-def _constraint(line: FormulaLine | TemplateLine, declared: Declared, activities: Collection[str]) -> Constraint:
-    if isinstance(line, FormulaLine):
-        return formula_constraint(line, declared)
+def _constraint(line: TemplateLine, declared: Declared, activities: Collection[str]) -> TemplateConstraint:
     template, count, arguments = template_and_arguments(line, activities)
     first, second = [*map(branches, arguments), ()][:2]
     bare = TemplateConstraint(template, first, second, count, weight=line.weight, line=line.name.line)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from declsat.model.formats.alloy import CASE_ATTRIBUTE, VARIABLE, has_count_argument, read_alloy
 from declsat.model.formats.decl import read_decl
@@ -18,8 +18,7 @@ _STRONG, _WEAK = 2, 1
 _RUN_TOGETHER = re.compile(r"(Not|Chain|Alternate|Responded|Co|Exclusive)[A-Z][A-Za-z]+")
 
 
-@dataclass(frozen=True)
-class _Sign:
+class _Sign(NamedTuple):
     description: str
     strength: int
 

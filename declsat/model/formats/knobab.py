@@ -4,18 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from declsat.model.conditions import (
-    ACTIVATION,
-    ALWAYS,
-    TARGET,
-    Attribute,
-    Comparison,
-    Condition,
-    Constant,
-    Not,
-    all_of,
-    any_of,
-)
+from declsat.model import conditions as c
+from declsat.model.conditions import ACTIVATION, ALWAYS, TARGET, Condition, all_of, any_of
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.formats.fields import with_independent_choices
 from declsat.model.model import Model
@@ -132,6 +122,6 @@ def _condition(node: ParseNode, left_event: str, right_event: str) -> Condition:
         return all_of(*operands) if node.rule == "all" else any_of(*operands)
     is_negated = node.children[0].terminal == "NOT"
     _var, key, sign, *right = (token.span for token in node.children[is_negated:])
-    other = Attribute(right_event, right[1].name("a key")) if len(right) == 2 else Constant(right[0].value())
-    comparison = Comparison(Attribute(left_event, key.name("a key")), Comparator(sign.text), other)
-    return Not(comparison) if is_negated else comparison
+    other = c.Attribute(right_event, right[1].name("a key")) if len(right) == 2 else c.Constant(right[0].value())
+    comparison = c.Comparison(c.Attribute(left_event, key.name("a key")), Comparator(sign.text), other)
+    return c.Not(comparison) if is_negated else comparison

@@ -4,23 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from declsat.model.conditions import (
-    ACTIVATION,
-    ALWAYS,
-    SELF,
-    TARGET,
-    Arithmetic,
-    Attribute,
-    Comparison,
-    Condition,
-    Constant,
-    Membership,
-    Not,
-    ProductComparison,
-    Term,
-    all_of,
-    any_of,
-)
+from declsat.model import conditions as c
+from declsat.model.conditions import ACTIVATION, ALWAYS, SELF, TARGET, Condition, Term, all_of, any_of
 from declsat.model.syntax.condition_tokens import ConditionContext, Tokeniser, Word
 from declsat.model.syntax.parsing import CLOSE, END, OPEN, ParseNode, Parser, Precedences, Token, ungrouped
 from declsat.model.syntax.spans import Span, excerpt
@@ -28,7 +13,6 @@ from declsat.values import Comparator
 
 _LOGIC: Precedences = {"OR": ("disjunction", "flat"), "AND": ("conjunction", "flat")}
 _ARITHMETIC: Precedences = {"PLUS": ("arithmetic", "left"), "TIMES": ("arithmetic", "left")}
-_WHOLE_TESTS = {"SAME": "same", "DIFFERENT": "different", "EXIST": "exist", "TEST": "ready"}
 _UNKNOWN_PREFIX = re.compile(r"[A-Za-z]\.(?!\d)")
 
 
@@ -52,8 +36,8 @@ class _ConditionParser(Parser):
         return test
 
     def _plain_test(self, may_be_term: bool) -> Any:
-        if token := self.accept(*_WHOLE_TESTS):
-            return ParseNode(_WHOLE_TESTS[token.terminal], token)
+        if token := self.accept("SAME", "DIFFERENT", "EXIST", "TEST"):
+            return ParseNode("whole_test", token)
         left = None
         if opening := self.accept(OPEN):
             inner = self.test(may_be_term=True)
@@ -122,40 +106,32 @@ class _ConditionBuilder:
         return all_of(*map(self.build, parts[::2]))
 
     def negation(self, _not: Token, operand: ParseNode) -> Condition:
-        return Not(self.build(operand))
+        return c.Not(self.build(operand))
 
-    def ready(self, token: Token) -> Condition:
-        condition: Condition = token.meaning
-        return condition
-
-    def same(self, token: Token) -> Condition:
-        return self._across_events(token, Comparator.EQ)
-
-    def different(self, token: Token) -> Condition:
-        return self._across_events(token, Comparator.NE)
-
-    def exist(self, token: Token) -> Condition:
-        read = Attribute(token.meaning.event or self._context.own, token.meaning.key)
-        return Comparison(read, Comparator.EQ, read)
+    def whole_test(self, token: Token) -> Condition:
+        read, context = token.meaning, self._context
+        if isinstance(read, Condition):
+            return read
+        events = (*context.events, SELF) if context.in_atom else (ACTIVATION, TARGET)
+        if token.terminal == "EXIST":
+            events = (read.event or context.own,) * 2
+        if len(events) != 2:
+            raise token.span.error("in a formula this needs exactly one bound event. Write it out, as in key = p.key.")
+        left, right = (c.Attribute(event, read.key) for event in events)
+        return c.Comparison(left, Comparator.NE if token.terminal == "DIFFERENT" else Comparator.EQ, right)
 
     def membership(self, subject: ParseNode | Token, token: Token) -> Condition:
         negated, members = token.meaning
-        return Membership(_Sides(self._context, subject, None, Comparator.EQ).left(subject), members, negated)
+        return c.Membership(_Sides(self._context, subject, None, Comparator.EQ).left(subject), members, negated)
 
     def comparison(self, left: ParseNode | Token, sign: Token, right: ParseNode | Token) -> Condition:
         sides = _Sides(self._context, left, right, sign.meaning)
         if not (isinstance(left, ParseNode) and isinstance(right, ParseNode) and left.rule == "tuple"):
-            return Comparison(sides.left(left), sign.meaning, sides.right(right))
+            return c.Comparison(sides.left(left), sign.meaning, sides.right(right))
         lefts, rights = left.children[1::2], right.children[1::2]
         if len(lefts) != len(rights):
             raise sign.span.error(f"this compares {len(lefts)} values with {len(rights)}.")
-        return ProductComparison(tuple(map(sides.left, lefts)), sign.meaning, tuple(map(sides.right, rights)))
-
-    def _across_events(self, token: Token, comparator: Comparator) -> Condition:
-        events = (*self._context.events, SELF) if self._context.in_atom else (ACTIVATION, TARGET)
-        if len(events) != 2:
-            raise token.span.error("in a formula this needs exactly one bound event. Write it out, as in key = p.key.")
-        return Comparison(Attribute(events[0], token.meaning.key), comparator, Attribute(events[1], token.meaning.key))
+        return c.ProductComparison(tuple(map(sides.left, lefts)), sign.meaning, tuple(map(sides.right, rights)))
 
 
 class _Sides:
@@ -166,11 +142,11 @@ class _Sides:
     ) -> None:
         self._context, self._ordered = context, sign not in (Comparator.EQ, Comparator.NE)
         self._on_left = on_left = list(_operands(left))
-        prefixed = [each for each in (*on_left, *_operands(right)) if isinstance(each, Attribute)]
+        prefixed = [each for each in (*on_left, *_operands(right)) if isinstance(each, c.Attribute)]
         self._has_prefix = bool(prefixed)
         self._keys = {read.key for read in prefixed}
         self._left_reads_own = any(
-            isinstance(each, Word) or (isinstance(each, Attribute) and each.event == context.own) for each in on_left
+            isinstance(each, Word) or (isinstance(each, c.Attribute) and each.event == context.own) for each in on_left
         )
 
     def left(self, part: ParseNode | Token) -> Term:
@@ -185,9 +161,9 @@ class _Sides:
             operand: Term | Word = part.meaning
             return self._settle(operand, is_key(operand), in_sum) if isinstance(operand, Word) else operand
         if part.rule == "negative":
-            return Arithmetic(Constant(0), "-", self._term(part.children[1], is_key, True))
+            return c.Arithmetic(c.Constant(0), "-", self._term(part.children[1], is_key, True))
         left, sign, right = part.children
-        return Arithmetic(self._term(left, is_key, True), sign.span.text, self._term(right, is_key, True))
+        return c.Arithmetic(self._term(left, is_key, True), sign.span.text, self._term(right, is_key, True))
 
     def _settle(self, word: Word, is_key: bool, in_sum: bool) -> Term:
         bare, context = not word.span.is_quoted, self._context
@@ -198,7 +174,7 @@ class _Sides:
                 "Quote a name that holds a dot."
             )
         if is_key or (bare and in_sum and context.in_atom):
-            return Attribute(context.own, word.text)
+            return c.Attribute(context.own, word.text)
         as_key = f"{context.own}.{word.text}"
         if bare and in_sum:
             raise word.span.error(f"{excerpt(word.text)} is text, which has no arithmetic. Is {excerpt(as_key)} meant?")
@@ -206,7 +182,7 @@ class _Sides:
             word.span.warn(
                 f"{excerpt(word.text)} is read as text. Quote it to say so; a key would be {excerpt(as_key)}."
             )
-        return Constant(word.text)
+        return c.Constant(word.text)
 
     def _is_doubtful(self, word: Word) -> bool:
         is_out_of_place = self._names_key(word) or word in self._on_left

@@ -5,23 +5,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import assert_never
 
-from declsat.model.conditions import (
-    ACTIVATION,
-    SELF,
-    TARGET,
-    And,
-    Arithmetic,
-    Attribute,
-    Comparison,
-    Condition,
-    Constant,
-    Membership,
-    Not,
-    Or,
-    ProductComparison,
-    Term,
-    Within,
-)
+from declsat.model import conditions as c
+from declsat.model.conditions import ACTIVATION, SELF, TARGET, Condition, Term
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth
 from declsat.model.syntax.formula_parser import is_keyword
 from declsat.model.syntax.spans import is_writable, quote
@@ -73,21 +58,21 @@ def window_text(window: Window) -> str:
 def condition_text(condition: Condition, *, in_atom: bool = False) -> str:
     """The condition as it stands in a template's field, or in a formula's atom."""
     match condition:
-        case And(()) | Or(()):
-            return value_text(isinstance(condition, And))
-        case And(operands) | Or(operands):
-            joiner = " and " if isinstance(condition, And) else " or "
+        case c.And(()) | c.Or(()):
+            return value_text(isinstance(condition, c.And))
+        case c.And(operands) | c.Or(operands):
+            joiner = " and " if isinstance(condition, c.And) else " or "
             return joiner.join([_operand_text(operand, in_atom) for operand in operands])
-        case Not(operand):
+        case c.Not(operand):
             return f"not {_operand_text(operand, in_atom)}"
-        case Within(anchor, window):
+        case c.Within(anchor, window):
             return f"within({anchor + ', ' if anchor else ''}{window_text(window).replace(',', ', ')})"
-        case Membership(term, members, negated):
+        case c.Membership(term, members, negated):
             listed = ", ".join(value_text(member.value) for member in members)
             return f"{_left_text([term])} {'not in' if negated else 'in'} ({listed})"
-        case ProductComparison(lefts, comparator, rights):
+        case c.ProductComparison(lefts, comparator, rights):
             return f"({_left_text(lefts)}) {comparator.value} ({_right_text(lefts, rights, in_atom)})"
-        case Comparison():
+        case c.Comparison():
             return _comparison_text(condition, in_atom)
         case _:
             assert_never(condition)
@@ -95,16 +80,16 @@ def condition_text(condition: Condition, *, in_atom: bool = False) -> str:
 
 def _operand_text(condition: Condition, in_atom: bool) -> str:
     text = condition_text(condition, in_atom=in_atom)
-    return f"({text})" if isinstance(condition, And | Or) and condition.operands else text
+    return f"({text})" if isinstance(condition, c.And | c.Or) and condition.operands else text
 
 
-def _comparison_text(comparison: Comparison, in_atom: bool) -> str:
+def _comparison_text(comparison: c.Comparison, in_atom: bool) -> str:
     left, comparator, right = comparison.left, comparison.comparator, comparison.right
-    if comparator in (Comparator.EQ, Comparator.NE) and isinstance(left, Attribute):
+    if comparator in (Comparator.EQ, Comparator.NE) and isinstance(left, c.Attribute):
         equal = comparator is Comparator.EQ
-        if not in_atom and left.event == ACTIVATION and right == Attribute(TARGET, left.key):
+        if not in_atom and left.event == ACTIVATION and right == c.Attribute(TARGET, left.key):
             return f"{'same' if equal else 'different'} {words_text(left.key)}"
-        if isinstance(right, Constant) and isinstance(right.value, str | bool):
+        if isinstance(right, c.Constant) and isinstance(right.value, str | bool):
             return f"{_left_text([left])} {'is' if equal else 'is not'} {value_text(right.value)}"
     return f"{_left_text([left])} {comparator.value} {_right_text([left], [right], in_atom)}"
 
@@ -117,26 +102,26 @@ def _left_text(terms: Sequence[Term]) -> str:
 
 def _right_text(lefts: Sequence[Term], terms: Sequence[Term], in_atom: bool) -> str:
     """Text stays bare only opposite prefixed keys, where it cannot be taken for a key."""
-    is_clear = not in_atom and all(isinstance(left, Attribute) for left in lefts)
+    is_clear = not in_atom and all(isinstance(left, c.Attribute) for left in lefts)
     return ", ".join(
-        value_text(term.value) if is_clear and isinstance(term, Constant) else _term_text(term, '"', dotted=True)
+        value_text(term.value) if is_clear and isinstance(term, c.Constant) else _term_text(term, '"', dotted=True)
         for term in terms
     )
 
 
 def _holds_text(term: Term) -> bool:
-    if isinstance(term, Arithmetic):
+    if isinstance(term, c.Arithmetic):
         return _holds_text(term.left) or _holds_text(term.right)
-    return isinstance(term, Constant) and isinstance(term.value, str)
+    return isinstance(term, c.Constant) and isinstance(term.value, str)
 
 
 def _term_text(term: Term, mark: str, dotted: bool, least_strength: int = 0) -> str:
     match term:
-        case Constant(value):
+        case c.Constant(value):
             return quote(value, mark) if isinstance(value, str) else value_text(value)
-        case Attribute(event, key):
+        case c.Attribute(event, key):
             return f"{event}.{words_text(key)}" if dotted or event != SELF else words_text(key)
-        case Arithmetic(left, sign, right):
+        case c.Arithmetic(left, sign, right):
             strength = _STRENGTH[sign]
             text = f"{_term_text(left, mark, dotted, strength)} {sign} {_term_text(right, mark, dotted, strength + 1)}"
             return f"({text})" if strength < least_strength else text
@@ -167,7 +152,7 @@ def formula_text(formula: Formula) -> str:
 def _atom_text(atom: Atom) -> str:
     names = [name if _is_plain_atom(name) else quote(name) for name in atom.activities]
     head = names[0] if len(names) == 1 else "{" + ", ".join(names) + "}"
-    return head if atom.condition == And(()) else f"{head}{{{condition_text(atom.condition, in_atom=True)}}}"
+    return head if atom.condition == c.And(()) else f"{head}{{{condition_text(atom.condition, in_atom=True)}}}"
 
 
 def _is_plain_atom(name: str) -> bool:

@@ -11,18 +11,8 @@ import numpy as np
 
 from declsat.log.columns import Mask, Rows
 from declsat.log.log import NO_TIME
-from declsat.model.conditions import (
-    SELF,
-    And,
-    Comparison,
-    Condition,
-    Membership,
-    Not,
-    Or,
-    ProductComparison,
-    Within,
-    events_in,
-)
+from declsat.model import conditions as c
+from declsat.model.conditions import SELF, Condition, events_in
 from declsat.model.windows import Window
 from declsat.predicates.comparisons import Comparisons
 from declsat.predicates.ranges import first_true
@@ -58,11 +48,11 @@ class RangeQueries:
 
     def where(self, condition: Condition, wanted: bool = True) -> list[RangeQuery]:
         """Range queries that hold just the pairs on which the condition has the wanted truth value."""
-        range_queries = self._split(condition, wanted)
-        return self._unsplit(condition, wanted) if range_queries is None else range_queries
+        found = self._split(condition, wanted)
+        return self._unsplit(condition, wanted) if found is None else found
 
     def _unsplit(self, condition: Condition, wanted: bool) -> list[RangeQuery]:
-        return [replace(self._all, rest=(condition if wanted else Not(condition),))]
+        return [replace(self._all, rest=(condition if wanted else c.Not(condition),))]
 
     def _split(self, condition: Condition, wanted: bool) -> list[RangeQuery] | None:
         events = events_in(condition)
@@ -71,19 +61,19 @@ class RangeQueries:
         if events == {SELF}:
             return [replace(self._all, targets=passes(self._comparisons, condition, {SELF: self._targets}) == wanted)]
         match condition:
-            case Not(operand):
+            case c.Not(operand):
                 return self.where(operand, not wanted)
-            case ProductComparison():
+            case c.ProductComparison():
                 return self.where(condition.expanded(), wanted)
-            case And(operands) | Or(operands):
-                if isinstance(condition, And) == wanted:
+            case c.And(operands) | c.Or(operands):
+                if isinstance(condition, c.And) == wanted:
                     return self._intersection(operands, wanted)
                 return _if_few(range_query for operand in operands for range_query in self.where(operand, wanted))
-            case Within(str() as anchor):
+            case c.Within(str() as anchor):
                 return _if_few(self._window(self._bound[anchor], condition.window, wanted))
-            case Comparison():
+            case c.Comparison():
                 return self._comparison(condition, wanted)
-            case Within() | Membership():
+            case c.Within() | c.Membership():
                 return None
             case _:
                 assert_never(condition)
@@ -103,7 +93,7 @@ class RangeQueries:
         moments, keys = np.unique(times, return_inverse=True)
         (first, last_before), (first_after, last) = window.before(anchor_times), window.after(anchor_times)
         edges = (first, last + 1) if window.minimum == 0 else (first, last_before + 1, first_after, last + 1)
-        cuts: list[Rows] = [moments.searchsorted(edge) for edge in edges]
+        cuts = [moments.searchsorted(np.asarray(edge)) for edge in edges]
         # The stretches between the cuts are outside and inside the window by turns.
         stretches = list(pairwise([np.zeros_like(anchors), *cuts, np.full_like(anchors, len(moments))]))
         for lows, highs in stretches[wanted::2]:
@@ -112,11 +102,11 @@ class RangeQueries:
             yield replace(self._all, queries=~timed.queries)
             yield replace(self._all, targets=~timed.targets)
 
-    def _comparison(self, test: Comparison, wanted: bool) -> list[RangeQuery] | None:
+    def _comparison(self, test: c.Comparison, wanted: bool) -> list[RangeQuery] | None:
         if SELF in reads(test.right):
             if SELF in reads(test.left):
                 return None
-            test = Comparison(test.right, test.comparator.mirrored, test.left)
+            test = c.Comparison(test.right, test.comparator.mirrored, test.left)
         sort_keys = sort_keys_of(self._comparisons, test, self._bound, self._targets)
         if sort_keys is None:
             return None

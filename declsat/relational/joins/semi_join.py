@@ -9,9 +9,8 @@ from declsat.log.columns import Mask, Rows
 from declsat.model.conditions import ALWAYS, SELF, Condition, all_of
 from declsat.predicates.comparisons import Comparisons
 from declsat.predicates.terms import EventRows
-from declsat.relational.joins.nested_loop import are_few, scan
 from declsat.relational.joins.range_queries import RangeQueries
-from declsat.relational.joins.range_search import RangeSearch
+from declsat.relational.joins.range_search import RangeSearch, are_few, scan
 from declsat.relational.selections import passes
 
 # What a table costs, in binary searches: a fixed part, and one for every so many rows.

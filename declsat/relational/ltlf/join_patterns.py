@@ -53,11 +53,8 @@ def patterns_for(formula: Formula, wanted: bool = True) -> list[JoinPattern] | N
     match formula:
         case Atom():
             own, link = split_atom(formula)
-            return (
-                [JoinPattern(own, link)]
-                if wanted
-                else [JoinPattern(apply(Operator.NOT, own)), JoinPattern(own, Not(link))]
-            )
+            failing = [JoinPattern(apply(Operator.NOT, own)), JoinPattern(own, Not(link))]
+            return [JoinPattern(own, link)] if wanted else failing
         case Apply(Operator.NOT, (operand,)):
             return patterns_for(operand, not wanted)
         case Apply(Operator.IMPLIES, (left, right)):
