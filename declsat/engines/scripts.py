@@ -1,7 +1,8 @@
 """Edit scripts: a plan with its values filled in for one case."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from declsat.edits.cases import Case, Plan
@@ -31,6 +32,8 @@ class Script:
 
 NO_EDITS = Script()
 
+_keep = lru_cache(maxsize=65_536)(partial(Move, MoveKind.KEEP))  # Most moves are keeps, and cases share them.
+
 
 def script_of(compiled: CompiledModel, case: Case, plan: Plan) -> Script:
     length, start = len(case), case.start
@@ -40,12 +43,8 @@ def script_of(compiled: CompiledModel, case: Case, plan: Plan) -> Script:
         for key in _payload_keys(compiled, new.activity):
             unknowns[Cell(event, key)] = compiled.unknown(case, Cell(event, key), new.activity)
     if compiled.problem.open_case:
-        unknowns |= {
-            cell: compiled.unknown(case, cell, None)
-            for literal in plan.theory_literals
-            for cell in literal.cells
-            if cell.event == CASE
-        }
+        cells = (cell for literal in plan.theory_literals for cell in literal.cells)
+        unknowns |= {cell: compiled.unknown(case, cell, None) for cell in cells if cell.event == CASE}
 
     def given(cell: Cell) -> Value | None:
         if cell.event < length:
@@ -71,20 +70,17 @@ def script_of(compiled: CompiledModel, case: Case, plan: Plan) -> Script:
             payloads[cell.event - length][cell.key] = value
         elif identity(value) != identity(case.value(cell)):
             modified.append((cell, value))
-    inserted = map(
-        NewEvent, (new.gap for new in plan.inserted), (new.activity for new in plan.inserted), payloads, times
-    )
+    inserted = (NewEvent(new.gap, new.activity, payloads[k], times[k]) for k, new in enumerate(plan.inserted))
     return Script(plan.deleted, tuple(inserted), tuple(modified))
 
 
-def moves_of(moves: list[Move], script: Script, new_times: Iterator[int]) -> tuple[Move, ...]:
-    """The script as an alignment. `moves` starts as one keep per event, and `new_times` has the inserts' times."""
+def moves_of(activities: Sequence[str], script: Script, new_times: Iterator[int]) -> tuple[Move, ...]:
+    """The script as an alignment. `new_times` has the inserts' times."""
+    moves = [_keep(activity, position) for position, activity in enumerate(activities)]
     for position in script.deleted:
-        moves[position] = Move(MoveKind.DELETE, moves[position].activity, position)
+        moves[position] = Move(MoveKind.DELETE, activities[position], position)
     for (position, key), value in script.modified:
-        moves[position] = Move(
-            MoveKind.MODIFY, moves[position].activity, position, {**moves[position].values, key: value}
-        )
+        moves[position] = Move(MoveKind.MODIFY, activities[position], position, {**moves[position].values, key: value})
     for earlier, (event, time) in enumerate(zip(script.inserted, new_times, strict=False)):
         timestamp = None if time == NO_TIME else from_microseconds(time)
         moves.insert(event.gap + earlier, Move(MoveKind.INSERT, event.activity, None, dict(event.payload), timestamp))

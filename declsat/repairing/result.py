@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -21,6 +21,7 @@ from declsat.model.model import Model
 from declsat.relational.evaluator import Evaluation
 from declsat.repairing.verifying import Replayed
 from declsat.repairing.work import Verdict
+from declsat.report.counts import verdict_counts
 from declsat.report.findings import Findings
 from declsat.report.json_types import move_record, plain
 from declsat.report.viewable import Viewable
@@ -31,8 +32,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _COUNTED = {MoveKind.INSERT: "inserted", MoveKind.DELETE: "deleted", MoveKind.MODIFY: "modified"}
-
-
 _SHORTFALLS = {
     RepairStatus.FEASIBLE: "Cases not proven optimal",
     RepairStatus.INFEASIBLE: "Cases that cannot be repaired",
@@ -82,13 +81,8 @@ class RepairResult(Viewable):
     @property
     def summary(self) -> dict[str, Any]:
         statuses = Counter(verdict.status for verdict in self._verdicts)
-        conforming = int(self.conforms.sum())
         return {
-            "cases": len(self.original),
-            "events": self.original.event_count,
-            "constraints": len(self.model),
-            "conforming": conforming,
-            "deviating": len(self.original) - conforming,
+            **verdict_counts(self.evaluation.holds, self.original.event_count),
             "cost": self.cost,
             "lower_bound": self._costs.unscaled(sum(verdict.lower_bound or 0 for verdict in self._verdicts)),
             "fitness": plain(self.fitness),
@@ -114,31 +108,23 @@ class RepairResult(Viewable):
 
         times, starts = self.original.times.tolist(), self.original.offsets.tolist()
         rows = (
-            (
-                repair.case,
-                move.move.value,
-                move.activity,
-                move.position,
-                _timestamp(move, times, start),
-                dict(move.values),
-            )
+            (repair.case, move.move.value, move.activity, move.position, _time(move, times, start), dict(move.values))
             for repair, start in zip(self.repairs, starts, strict=False)
             for move in repair.moves
         )
         frame = _frame(rows, ["case", "move", "activity", "position", "timestamp", "values"])
-        return frame.astype({"case": str, "position": "Int64"}).assign(
-            timestamp=pd.to_datetime(frame["timestamp"], utc=True)
-        )
+        frame["timestamp"] = pd.to_datetime(frame["timestamp"], utc=True)
+        return frame.astype({"case": str, "position": "Int64"})
 
     @cached_property
     def activities(self) -> pd.DataFrame:
         """How often each activity is inserted (missing), deleted (superfluous) and modified; most edited first."""
-        return _frame(iter(self._activity_records), ["activity", *_COUNTED.values()])
+        return _frame(self._activity_records, ["activity", *_COUNTED.values()])
 
     @cached_property
     def constraints(self) -> pd.DataFrame:
         """constraint, weight, and the number of cases that violate it before the repair and after it."""
-        return _frame(iter(self._constraint_records()), ["constraint", "weight", "violated", "still_violated"])
+        return _frame(self._constraint_records(), ["constraint", "weight", "violated", "still_violated"])
 
     def conforming(self) -> pd.DataFrame:
         """The events of the cases that needed no repair, in pm4py's layout."""
@@ -227,25 +213,13 @@ class RepairResult(Viewable):
 
     def _repair(self, trace: int, verdict: Verdict, new_times: Iterator[int]) -> TraceRepair:
         log, script = self.original, verdict.script
-        cost, bound = (
-            None if each is None else self._costs.unscaled(each) for each in (verdict.cost, verdict.lower_bound)
-        )
+        cost, bound = (each and self._costs.unscaled(each) for each in (verdict.cost, verdict.lower_bound))
         if script is None:
             return TraceRepair(log.cases[trace], verdict.status, cost, bound, note=verdict.obstacle)
         codes = log.activity_codes[log.offsets[trace] : log.offsets[trace + 1]].tolist()
-        moves = moves_of([self._keep(code, position) for position, code in enumerate(codes)], script, new_times)
+        moves = moves_of([log.activities[code] for code in codes], script, new_times)
         violated = tuple(np.flatnonzero(~self._replayed.holds[trace]).tolist())
         return TraceRepair(log.cases[trace], verdict.status, cost, bound, moves, violated, verdict.obstacle)
-
-    @cached_property
-    def _keeps(self) -> dict[tuple[int, int], Move]:
-        return {}
-
-    def _keep(self, code: int, position: int) -> Move:
-        """Most moves are keeps, and cases share them."""
-        if (move := self._keeps.get((code, position))) is None:
-            move = self._keeps[code, position] = Move(MoveKind.KEEP, self.original.activities[code], position)
-        return move
 
 
 def _head(repair: TraceRepair) -> dict[str, Any]:
@@ -257,13 +231,13 @@ def _edit_counts(repair: TraceRepair) -> list[int]:
     return [counts[kind] for kind in _COUNTED]
 
 
-def _timestamp(move: Move, times: Sequence[int], start: int) -> datetime | None:
+def _time(move: Move, times: Sequence[int], start: int) -> datetime | None:
     if move.position is None:
         return move.timestamp
     return None if times[start + move.position] == NO_TIME else from_microseconds(times[start + move.position])
 
 
-def _frame(rows: Iterator[Any], columns: list[str]) -> pd.DataFrame:
+def _frame(rows: Iterable[Any], columns: list[str]) -> pd.DataFrame:
     import pandas as pd
 
     return pd.DataFrame(list(rows), columns=columns)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,20 +14,12 @@ from declsat.values import Value
 _SECOND = 10**6
 
 
-class Rewritten(NamedTuple):
-    log: Log
-    new_times: NDArray[np.int64]
-    """The timestamps of the inserted events, in the order of the scripts."""
-
-
-def rewrite(log: Log, scripts: Sequence[Script]) -> Rewritten:
-    """There is one script for each trace."""
+def rewrite(log: Log, scripts: Sequence[Script]) -> tuple[Log, NDArray[np.int64]]:
+    """The log after one script for each trace, and the timestamps of the inserted events in order."""
     starts = log.offsets.tolist()
     new = [(trace, event) for trace, script in enumerate(scripts) for event in script.inserted]
     kept = np.ones(log.event_count + len(new), dtype=np.bool_)
-    kept[[start + position for start, script in zip(starts, scripts, strict=False) for position in script.deleted]] = (
-        False
-    )
+    kept[[starts[trace] + position for trace, script in enumerate(scripts) for position in script.deleted]] = False
     # New events follow the log's own as extra rows, which `order` then moves to their places.
     places = np.array([starts[trace] + event.gap for trace, event in new], dtype=np.int64)
     order = np.insert(np.arange(log.event_count), places, np.arange(len(new)) + log.event_count)
@@ -58,7 +49,7 @@ def rewrite(log: Log, scripts: Sequence[Script]) -> Rewritten:
     )
     new_rows = np.flatnonzero(order >= log.event_count)
     _spread_in_time(repaired, new_rows[times == NO_TIME], log)
-    return Rewritten(repaired.select(np.arange(len(log))), repaired.times[new_rows])
+    return repaired.select(np.arange(len(log))), repaired.times[new_rows]
 
 
 def _edited(column: Column | None, values: dict[int, Value], length: int) -> Column:
@@ -82,9 +73,7 @@ def _spread_in_time(repaired: Log, rows: Rows, original: Log) -> None:
     has_before = (before < rows) & (before >= repaired.offsets[traces])
     has_after = after < repaired.offsets[traces + 1]
     # Where no timed event is left, the case still began when it did.
-    began = np.where(
-        original.lengths[traces] > 0, np.append(original.times, NO_TIME)[original.offsets[traces]], NO_TIME
-    )
+    began = np.append(original.times, NO_TIME)[np.where(original.lengths[traces] > 0, original.offsets[traces], -1)]
     early = np.where(has_before, times[before], np.where(has_after, times[after], began))
     late = np.where(has_after, times[after], early)
     step = (late - early) // np.where(has_before & has_after, after - before, 1)

@@ -23,6 +23,7 @@ _ROUND_NUMBERS = (1, 0, -1, 2, 10, 100, 1000)
 _STEPS_PER_SYSTEM = 10
 """What solving for numbers counts as, against trying one value."""
 
+Csp: TypeAlias = tuple[Sequence[CspConstraint], Sequence[Unknown]]
 Solved: TypeAlias = tuple[Value | None, ...]
 _Option: TypeAlias = Value | Variable | None
 _Options: TypeAlias = dict[int, list[_Option]]
@@ -45,12 +46,10 @@ class _OutOfSteps(Exception):
     pass
 
 
-def solve_csp(
-    constraints: Sequence[CspConstraint], unknowns: Sequence[Unknown], tick: Callable[[], None]
-) -> Solved | NoValues:
+def solve_csp(csp: Csp, tick: Callable[[], None]) -> Solved | NoValues:
     """`tick` is called at every step, and may raise to end the work."""
     for approach in _Approach:
-        attempt = _Attempt(constraints, unknowns, approach, tick)
+        attempt = _Attempt(csp, approach, tick)
         try:
             if (values := attempt.solve()) is not None:
                 return values
@@ -62,25 +61,14 @@ def solve_csp(
 
 
 class _Attempt:
-    def __init__(
-        self,
-        constraints: Sequence[CspConstraint],
-        unknowns: Sequence[Unknown],
-        approach: _Approach,
-        tick: Callable[[], None],
-    ) -> None:
-        self._constraints = [
-            (constraint, {x for x in constraint.operands if isinstance(x, int)}) for constraint in constraints
-        ]
+    def __init__(self, csp: Csp, approach: _Approach, tick: Callable[[], None]) -> None:
+        constraints, unknowns = csp
+        self._constraints = [(each, {x for x in each.operands if isinstance(x, int)}) for each in constraints]
         self._unknowns, self._approach, self._tick = unknowns, approach, tick
-        self._candidates = [
-            *candidates_of(constraints, unknowns),
-            *(_ROUND_NUMBERS if approach is _Approach.LISTING else ()),
-        ]
+        self._candidates = list(candidates_of(constraints, unknowns))
+        self._candidates += _ROUND_NUMBERS if approach is _Approach.LISTING else ()
         self._steps_left: int = approach.value
-        self._links_order = any(
-            constraint.atom.orders and len(involved) > 1 for constraint, involved in self._constraints
-        )
+        self._links_order = any(each.atom.orders and len(involved) > 1 for each, involved in self._constraints)
         self.complete = True
         """Whether finding nothing proves that there is nothing."""
 
@@ -98,23 +86,17 @@ class _Attempt:
         constraints = [constraint for constraint, involved in self._constraints if x in involved]
         # Unless missing is ⊥, leaving a value out fails every atom.
         decisive = domain.order.missing == "false"
-        left_out: list[_Option] = (
-            [None] if unknown.optional and not (decisive and any(c.passes for c in constraints)) else []
-        )
-        listed: list[_Option] = [*listed_values(unknown, self._candidates)]
+        needed = not unknown.optional or (decisive and any(each.passes for each in constraints))
+        left_out: list[_Option] = [] if needed else [None]
+        listed = listed_values(unknown, self._candidates)
         symbols: list[_Option] = [Variable(x, kind) for kind in domain.continua]
         if self._approach is _Approach.LEAN:
-            others = [
-                value for value in listed_values(unknown, self._candidates) if meant_kind(value) not in domain.continua
-            ]
+            others = [value for value in listed if meant_kind(value) not in domain.continua]
             return left_out if left_out and decisive else [*symbols, *others, *left_out]
-        wants_nearest = (
-            any(constraint.atom.orders for constraint in constraints) and magnitude(unknown.old.value) is not None
-        )
-        return [
-            *(symbols + listed if wants_nearest and self._approach is _Approach.NATURAL else listed + symbols),
-            *left_out,
-        ]
+        wants_nearest = any(each.atom.orders for each in constraints) and magnitude(unknown.old.value) is not None
+        if wants_nearest and self._approach is _Approach.NATURAL:
+            return [*symbols, *listed, *left_out]
+        return [*listed, *symbols, *left_out]
 
     def _search(self, chosen: dict[int, _Option], options: _Options) -> Solved | None:
         if not options:
@@ -134,12 +116,8 @@ class _Attempt:
 
     def _likeness(self, option: _Option, chosen: dict[int, _Option], options: _Options) -> object:
         """Under equalities alone, two unused texts that the same unknowns can take are as good as each other."""
-        if (
-            self._links_order
-            or not isinstance(option, str)
-            or meant_kind(option) is not str
-            or option in chosen.values()
-        ):
+        is_text = isinstance(option, str) and meant_kind(option) is str
+        if self._links_order or not is_text or option in chosen.values():
             return type(option), option
         return tuple(option in left for left in options.values())
 
@@ -150,11 +128,7 @@ class _Attempt:
         concrete = {y: option for y, option in chosen.items() if not isinstance(option, Variable)}
         for constraint, involved in self._constraints:
             if x in involved and (latest is None or latest in involved) and involved - concrete.keys() == {x}:
-                options = [
-                    each
-                    for each in options
-                    if isinstance(each, Variable) or constraint.is_met_by({**concrete, x: each})
-                ]
+                options = [y for y in options if isinstance(y, Variable) or constraint.is_met_by({**concrete, x: y})]
         return options
 
     def _finish(self, chosen: dict[int, _Option]) -> Solved | None:

@@ -9,6 +9,8 @@ from declsat.theory.linearize import Alternatives, Limit
 
 _MOST_NATURAL_DECIMALS = 6
 
+_Choice = list[list[DifferenceBound]]
+
 
 def solve_numbers(
     clauses: Sequence[Alternatives], wishes: Sequence[Fraction], whole: Sequence[bool], spend: Callable[[], None]
@@ -43,9 +45,8 @@ def _grids(clauses: Sequence[Alternatives], wishes: Sequence[Fraction], whole: S
 def _on_grid(limit: Limit, parts: int, whole: Sequence[bool]) -> DifferenceBound:
     step = parts if all(x == ZERO or whole[x] for x in (limit.left, limit.right)) else 1
     steps = limit.bound * parts / step
-    return DifferenceBound(
-        limit.left, limit.right, (math.ceil(steps) - 1 if limit.strict else math.floor(steps)) * step
-    )
+    most = math.ceil(steps) - 1 if limit.strict else math.floor(steps)
+    return DifferenceBound(limit.left, limit.right, most * step)
 
 
 class _BranchAndBound:
@@ -54,9 +55,7 @@ class _BranchAndBound:
     def __init__(self, wishes: Sequence[int], steps: Sequence[int], spend: Callable[[], None]) -> None:
         self.wishes, self.steps, self.spend = wishes, steps, spend
 
-    def run(
-        self, bounds: list[DifferenceBound], open_choices: Sequence[list[list[DifferenceBound]]]
-    ) -> list[int] | None:
+    def run(self, bounds: list[DifferenceBound], open_choices: Sequence[_Choice]) -> list[int] | None:
         pending = [bounds]
         while pending:
             self.spend()
@@ -70,9 +69,7 @@ class _BranchAndBound:
             pending += [current + entry for entry in reversed(missed)]
         return None
 
-    def _missed(
-        self, values: Sequence[int], open_choices: Sequence[list[list[DifferenceBound]]]
-    ) -> list[list[DifferenceBound]] | None:
+    def _missed(self, values: Sequence[int], open_choices: Sequence[_Choice]) -> _Choice | None:
         def excess(entry: list[DifferenceBound]) -> int:
             return sum(max(0, values[left] - values[right] - limit) for left, right, limit in entry)
 
@@ -82,8 +79,6 @@ class _BranchAndBound:
         for variable, step in enumerate(self.steps):
             if values[variable] % step:
                 below = values[variable] // step * step
-                return sorted(
-                    ([DifferenceBound(variable, ZERO, below)], [DifferenceBound(ZERO, variable, -below - step)]),
-                    key=excess,
-                )
+                down, up = DifferenceBound(variable, ZERO, below), DifferenceBound(ZERO, variable, -below - step)
+                return sorted(([down], [up]), key=excess)
         return None

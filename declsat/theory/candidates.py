@@ -21,15 +21,8 @@ def listed_values(unknown: Unknown, candidates: Sequence[Value | None]) -> list[
 
 def candidates_of(constraints: Sequence[CspConstraint], unknowns: Sequence[Unknown]) -> Iterator[Value | None]:
     """One list serves all unknowns, so that any two can be equal."""
-    named = [
-        value for constraint in constraints for value in constraint.atom.constants if not constraint.atom.calculates
-    ]
-    named += [
-        x.value
-        for constraint in constraints
-        for x in constraint.operands
-        if isinstance(x, Known) and x.value is not None
-    ]
+    named = [value for each in constraints for value in each.atom.constants if not each.atom.calculates]
+    named += [x.value for each in constraints for x in each.operands if isinstance(x, Known) and x.value is not None]
     yield from named
     for unknown in unknowns:
         yield from unknown.domain.familiar(unknown.activity)

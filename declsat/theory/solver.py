@@ -52,7 +52,7 @@ class TheorySolver:
         for group in _groups(literals, unknowns):
             found = self._solve_group(group, unknowns, value_of)
             if found is NoValues.IMPOSSIBLE:
-                conflicts.append(TheoryConflict(self._minimal_conflict(group, unknowns, value_of), True))
+                conflicts.append(_minimal_conflict(group, lambda some: self._solve_group(some, unknowns, value_of)))
             elif isinstance(found, NoValues):
                 conflicts.append(TheoryConflict(tuple(group), False))
             else:
@@ -64,7 +64,7 @@ class TheorySolver:
         return values, conflicts
 
     def _solve(self, constraints: tuple[CspConstraint, ...], unknowns: tuple[Unknown, ...]) -> Solved | NoValues:
-        return solve_csp(constraints, unknowns, partial(check_deadline, self._deadline))
+        return solve_csp((constraints, unknowns), partial(check_deadline, self._deadline))
 
     def _excludes(self, domain: ValueDomain, optional: bool, first: CspConstraint, second: CspConstraint) -> bool:
         """Whether no one value meets both constraints."""
@@ -90,15 +90,13 @@ class TheorySolver:
         found = self.solve(constraints, tuple(unknowns[cell] for cell in numbers))
         return found if isinstance(found, NoValues) else dict(zip(numbers, found, strict=True))
 
-    def _minimal_conflict(
-        self, group: Sequence[TheoryLiteral], unknowns: Mapping[Cell, Unknown], value_of: Callable[[Cell], Value | None]
-    ) -> tuple[TheoryLiteral, ...]:
-        needed = list(group)
-        for literal in reversed(group):
-            others = [other for other in needed if other is not literal]
-            if self._solve_group(others, unknowns, value_of) is NoValues.IMPOSSIBLE:
-                needed = others
-        return tuple(needed)
+
+def _minimal_conflict(group: list[TheoryLiteral], solve: Callable[[list[TheoryLiteral]], object]) -> TheoryConflict:
+    for literal in group[::-1]:
+        others = [other for other in group if other is not literal]
+        if solve(others) is NoValues.IMPOSSIBLE:
+            group = others
+    return TheoryConflict(tuple(group), True)
 
 
 def _groups(literals: Iterable[TheoryLiteral], unknowns: Mapping[Cell, Unknown]) -> list[list[TheoryLiteral]]:
