@@ -67,9 +67,7 @@ def new_letters(letters: ActivityLetters) -> list[LetterEdit]:
     return sorted(_cheapest(letters, ranked), key=lambda edit: edit.price)
 
 
-def _cheapest(
-    letters: ActivityLetters, options: Sequence[Sequence[tuple[TruthPattern, int | None]]]
-) -> list[LetterEdit]:
+def _cheapest(letters: ActivityLetters, options: Sequence[list[tuple[TruthPattern, int | None]]]) -> list[LetterEdit]:
     """The best way to each letter, given each key's patterns and their prices. None is the price of no edit."""
     best = {0: LetterEdit(0, 0)}
     for key, level, choices in zip(letters.atoms, letters.levels, options, strict=True):

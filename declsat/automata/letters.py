@@ -1,7 +1,7 @@
 """The alphabet of the automata. A letter is an activity together with which of the model's conditions it passes."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import TypeAlias
 
 from declsat.automata.dfa import TooLarge
@@ -12,7 +12,7 @@ from declsat.edits.until_form import All, Form, Some
 from declsat.theory.atoms import Cell, TheoryAtom, TheoryLiteral
 from declsat.theory.backtracking import NoValues
 from declsat.theory.csp import CspConstraint, Unknown
-from declsat.values import Value, identity
+from declsat.values import Value
 
 _MOST_LETTERS_PER_ACTIVITY = 256
 _MOST_ATOMS_PER_KEY = 48
@@ -30,23 +30,21 @@ class Alphabet:
     def __init__(self, compiled: CompiledModel, forms: Sequence[Form], of_case: Mapping[TheoryAtom, bool]) -> None:
         self.of_case = of_case
         self.condition_in = cache(_condition_in)
-        conditions = dict.fromkeys(condition for form in forms for condition in self._conditions(form))
         self.activities: list[str] = []
         """By letter."""
-        self.truths: dict[Form, list[bool]] = {condition: [] for condition in conditions}
+        self.truths: dict[Form, list[bool]] = {condition: [] for form in forms for condition in self.conditions(form)}
         """By condition and letter."""
         self.of_activity = {name: ActivityLetters(compiled, name, self) for name in compiled.mildest_first}
 
-    def _conditions(self, form: Form) -> Iterator[Form]:
+    def conditions(self, form: Form) -> Iterator[Form]:
+        """The largest parts of the form that look at one event alone."""
         if not form.temporal:
             yield form
-            return
-        junction = isinstance(form, All | Some)
-        if junction:
+        elif isinstance(form, All | Some):
             yield self.condition_in(form)
-        for part in form.parts:
-            if part.temporal or not junction:
-                yield from self._conditions(part)
+            yield from (each for part in form.parts if part.temporal for each in self.conditions(part))
+        else:
+            yield from (each for part in form.parts for each in self.conditions(part))
 
 
 class ActivityLetters:
@@ -69,16 +67,10 @@ class ActivityLetters:
             alphabet.activities.append(activity)
             for column, truth in zip(alphabet.truths.values(), truths, strict=True):
                 column.append(truth is True)
-        self._patterns: dict[tuple[str, object], TruthPattern] = {}
+        self._known_pattern = lru_cache(maxsize=None, typed=True)(self._pattern)
 
     def patterns_at(self, case: Case, position: int) -> tuple[TruthPattern, ...]:
-        patterns = []
-        for key in self.atoms:
-            value = case.value(Cell(position, key))
-            if (pattern := self._patterns.get((key, identity(value)))) is None:
-                pattern = self._patterns[key, identity(value)] = self._pattern(key, value)
-            patterns.append(pattern)
-        return tuple(patterns)
+        return tuple([self._known_pattern(key, case.value(Cell(position, key))) for key in self.atoms])
 
     def patterns_of_new_events(self, key: str) -> list[TruthPattern]:
         """The likeliest first. A new event may go without the key only if no domain is declared."""

@@ -4,14 +4,14 @@ A state is a DNF over the obligations that the rest of the trace has to meet, an
 """
 
 from collections.abc import Iterable, Mapping
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 import numpy as np
 
 from declsat.automata.dfa import Automaton, TooLarge
 from declsat.automata.letters import Alphabet
 from declsat.edits.compiled_model import CompiledModel
-from declsat.edits.until_form import All, Counting, Form, Freeze, Gap, Passes, Some, StrictUntil, forms_in
+from declsat.edits.until_form import All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil, forms_in
 
 _MOST_STATES = 25_000
 _MOST_TERMS = 200
@@ -41,22 +41,16 @@ def is_regular(compiled: CompiledModel, form: Form) -> bool:
 
 def automaton_of(form: Form, alphabet: Alphabet, penalty: float) -> Automaton:
     """The minimal DFA of a regular form. Its rejecting states have the penalty."""
-    parts = list(forms_in(form))
-    conditions = [
-        alphabet.condition_in(part) if part.temporal and isinstance(part, All | Some) else part for part in parts
-    ]
-    columns = [alphabet.truths[condition] for condition in conditions if condition in alphabet.truths]
+    columns = [alphabet.truths[condition] for condition in alphabet.conditions(form)]
     kinds: dict[tuple[bool, ...], int] = {}
     letters = range(len(alphabet.activities))
     rows = [kinds.setdefault(tuple(column[letter] for column in columns), len(kinds)) for letter in letters]
-    past = [part for part in parts if isinstance(part, StrictUntil) and not part.later]
+    past = [part for part in forms_in(form) if isinstance(part, StrictUntil) and not part.later]
     states = [(_initial(form), *(_FALSE if until.strong else _TRUE for until in past))]
     numbers, table = {states[0]: 0}, []
     for future, *remembered in states:
-        steps = (
-            _Progression(alphabet, rows.index(row), dict(zip(past, remembered, strict=True)))
-            for row in range(len(kinds))
-        )
+        memory = dict(zip(past, remembered, strict=True))
+        steps = (_Progression(alphabet, rows.index(row), memory) for row in range(len(kinds)))
         targets = [(step.progress(future), *map(step.unrolled, past)) for step in steps]
         for target in targets:
             if numbers.setdefault(target, len(states)) == len(states):
@@ -90,7 +84,7 @@ class _Progression:
         return dnf
 
     def _read(self, form: Form) -> _Dnf:
-        if not form.temporal:
+        if not form.temporal or isinstance(form, Is | Passes | Gap):
             return _TRUE if self._alphabet.truths[form][self._letter] else _FALSE
         match form:
             case StrictUntil():
@@ -99,8 +93,10 @@ class _Progression:
                 return self._progress_obligation((form, form.count))
             case Freeze():
                 return self.now(form.body)
-        parts = [self._alphabet.condition_in(form), *(part for part in form.parts if part.temporal)]
-        return (_both if isinstance(form, All) else _either)(map(self.now, parts))
+            case All() | Some():
+                parts = [self._alphabet.condition_in(form), *(part for part in form.parts if part.temporal)]
+                return (_both if isinstance(form, All) else _either)(map(self.now, parts))
+        assert_never(form)
 
     def _progress_obligation(self, obligation: _OpenObligation) -> _Dnf:
         form, left = obligation
@@ -125,9 +121,7 @@ def _initial(form: Form) -> _Dnf:
 
 
 def _accepts(dnf: _Dnf) -> bool:
-    return any(
-        not any(form.strong if isinstance(form, StrictUntil) else form.at_least for form, _ in term) for term in dnf
-    )
+    return not all(any(f.strong if isinstance(f, StrictUntil) else f.at_least for f, _ in term) for term in dnf)
 
 
 def _either(dnfs: Iterable[_Dnf]) -> _Dnf:

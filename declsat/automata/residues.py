@@ -1,9 +1,10 @@
 """Partial evaluation: the residue of a condition once the activity and some theory atoms are known."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
-from declsat.edits.until_form import Form, Is, Passes, Some
+from declsat.automata.dfa import TooLarge
+from declsat.edits.until_form import All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
 from declsat.theory.atoms import TheoryAtom
 
 Residue: TypeAlias = "bool | Passes | tuple[bool, tuple[Residue, ...]]"
@@ -11,13 +12,18 @@ Residue: TypeAlias = "bool | Passes | tuple[bool, tuple[Residue, ...]]"
 
 
 def residue_on(condition: Form, activity: str) -> Residue:
-    if isinstance(condition, Is):
-        return (activity in condition.activities) == condition.positive
-    if isinstance(condition, Passes):
-        return condition
     if condition.may_hold is not None and activity not in condition.may_hold:
         return False
-    return _joined(not isinstance(condition, Some), [residue_on(part, activity) for part in condition.parts])
+    match condition:
+        case Is():
+            return (activity in condition.activities) == condition.positive
+        case Passes():
+            return condition
+        case All() | Some() | Freeze():
+            return _joined(not isinstance(condition, Some), [residue_on(part, activity) for part in condition.parts])
+        case Gap() | StrictUntil() | Counting():
+            raise TooLarge  # No letter decides these.
+    assert_never(condition)
 
 
 def given(residue: Residue, truths: Mapping[TheoryAtom, bool]) -> Residue:
