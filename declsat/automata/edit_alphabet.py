@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from declsat.automata.dfa import TooLarge
 from declsat.automata.letters import ActivityLetters, Alphabet, Settings, TruthPattern
@@ -10,6 +10,9 @@ from declsat.edits.cases import Case
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.until_form import Form
 from declsat.theory.atoms import TheoryAtom
+
+_Choices: TypeAlias = Sequence[tuple[TruthPattern, int | None]]
+"""The patterns that one key can have, with their prices. None is the price of no edit."""
 
 
 class LetterEdit(NamedTuple):
@@ -67,8 +70,8 @@ def new_letters(letters: ActivityLetters) -> list[LetterEdit]:
     return sorted(_cheapest(letters, ranked), key=lambda edit: edit.price)
 
 
-def _cheapest(letters: ActivityLetters, options: Sequence[list[tuple[TruthPattern, int | None]]]) -> list[LetterEdit]:
-    """The best way to each letter, given each key's patterns and their prices. None is the price of no edit."""
+def _cheapest(letters: ActivityLetters, options: Sequence[_Choices]) -> list[LetterEdit]:
+    """The best way to each letter, given the choices for each key."""
     best = {0: LetterEdit(0, 0)}
     for key, level, choices in zip(letters.atoms, letters.levels, options, strict=True):
         earlier, best = best, {}

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from declsat.automata.dfa import TooLarge
-from declsat.automata.residues import Residue, atoms_in, given, residue_on
 from declsat.edits.cases import Case
 from declsat.edits.compiled_model import CompiledModel
-from declsat.edits.until_form import All, Form, Some
+from declsat.edits.until_form import All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
 from declsat.theory.atoms import Cell, TheoryAtom, TheoryLiteral
 from declsat.theory.backtracking import NoValues
 from declsat.theory.csp import CspConstraint, Unknown
@@ -22,6 +21,9 @@ TruthPattern: TypeAlias = tuple[bool, ...]
 
 Settings: TypeAlias = tuple[tuple[str, TruthPattern], ...]
 """Keys, each with the pattern that its value is to have."""
+
+Residue: TypeAlias = "bool | Passes | tuple[bool, tuple[Residue, ...]]"
+"""A partly evaluated condition. A tuple is a conjunction if it starts with True, and else a disjunction."""
 
 
 class Alphabet:
@@ -121,3 +123,41 @@ class ActivityLetters:
 def _condition_in(junction: Form) -> Form:
     """The parts of a conjunction or disjunction that look at one event alone."""
     return (All if isinstance(junction, All) else Some)(*(part for part in junction.parts if not part.temporal))
+
+
+def residue_on(condition: Form, activity: str) -> Residue:
+    if condition.may_hold is not None and activity not in condition.may_hold:
+        return False
+    match condition:
+        case Is():
+            return (activity in condition.activities) == condition.positive
+        case Passes():
+            return condition
+        case All() | Some() | Freeze():
+            return _joined(not isinstance(condition, Some), [residue_on(part, activity) for part in condition.parts])
+        case Gap() | StrictUntil() | Counting():
+            raise TooLarge  # No letter decides these.
+    assert_never(condition)
+
+
+def given(residue: Residue, truths: Mapping[TheoryAtom, bool]) -> Residue:
+    if isinstance(residue, tuple):
+        return _joined(residue[0], [given(part, truths) for part in residue[1]])
+    if isinstance(residue, Passes) and residue.atom in truths:
+        return truths[residue.atom] == residue.positive
+    return residue
+
+
+def _joined(conjunction: bool, parts: Sequence[Residue]) -> Residue:
+    if any(part is (not conjunction) for part in parts):
+        return not conjunction
+    still_open = tuple(part for part in parts if part is not conjunction)
+    return (conjunction, still_open) if still_open else conjunction
+
+
+def atoms_in(residue: Residue) -> Iterator[TheoryAtom]:
+    if isinstance(residue, Passes):
+        yield residue.atom
+    elif isinstance(residue, tuple):
+        for part in residue[1]:
+            yield from atoms_in(part)
