@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.log.columns import ABSENT, Column
+from declsat.log.columns import Column
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,9 +44,9 @@ class Violations:
             np.concatenate([empty, *shifted]),
             np.concatenate([empty, *(part.constraint for part in parts)]),
             np.concatenate([empty, *(part.position for part in parts)]),
-            stack([part.activity for part in parts]),
+            Column.concat([part.activity for part in parts]),
             np.concatenate([empty.astype(np.int64), *(part.times for part in parts)]),
-            stack([part.reason for part in parts]),
+            Column.concat([part.reason for part in parts]),
         )
 
     def of_trace(self, trace: int) -> list[Violation]:
@@ -74,11 +74,3 @@ class Violations:
                 "reason": texts(self.reason.values, self.reason.codes),
             }
         )
-
-
-def stack(columns: Sequence[Column]) -> Column:
-    """The rows of all columns, one after the other."""
-    merged = Column.of(value for column in columns for value in column.values)
-    tables = np.split(merged.codes, np.cumsum([len(column.values) for column in columns], dtype=np.int64))
-    codes = [np.append(table, np.int32(ABSENT))[column.codes] for column, table in zip(columns, tables, strict=False)]
-    return Column(np.concatenate([merged.codes[:0], *codes]), merged.values)

@@ -77,17 +77,10 @@ class Findings:
     @cached_property
     def rules(self) -> list[RuleSummary]:
         """The constraints, the most violated first."""
-        violated, activating = (mask.sum(axis=0).tolist() for mask in (~self.holds, self.activated))
+        violated, applying = (~self.holds).sum(axis=0).tolist(), self.activated.any(axis=0).tolist()
         rules = (
-            RuleSummary(
-                position,
-                constraint_text(each),
-                each.sentence(),
-                each.weight,
-                violated[position],
-                activating[position] > 0,
-            )
-            for position, each in enumerate(self.model)
+            RuleSummary(position, constraint_text(each), each.sentence(), each.weight, count, applies)
+            for position, (each, count, applies) in enumerate(zip(self.model, violated, applying, strict=True))
         )
         return sorted(rules, key=lambda rule: -rule.violated)
 

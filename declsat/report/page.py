@@ -26,7 +26,8 @@ def report_page(findings: Findings) -> str:
         log_name=_file_name(findings.source),
         model_name=_file_name(findings.model.source),
         bands=bands,
-        warnings=_cautions(findings),
+        # The reader never saw the terminal, and must still learn why "all fine" may be false.
+        warnings=[message[0].upper() + message[1:] for message in Vocabulary(findings.model, log).cautions()],
         # These three are the only parts that the template does not escape.
         style=Markup(_asset("report.css")),
         script=Markup("\n".join(map(_asset, _SCRIPTS))),
@@ -54,9 +55,3 @@ def _asset(name: str) -> str:
 def _file_name(path: str | None) -> str | None:
     """The report is handed on, so it leaves out the folders of the machine that made it."""
     return PurePath(path).name if path else None
-
-
-def _cautions(findings: Findings) -> list[str]:
-    """The reader never saw the terminal, and must still learn why "all fine" may be false."""
-    messages = Vocabulary(findings.model, findings.evaluation().log).cautions()
-    return [message[0].upper() + message[1:] for message in messages]

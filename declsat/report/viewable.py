@@ -2,6 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
+from typing import Any
 
 from declsat.report.findings import Findings
 from declsat.runtime.files import write_text
@@ -15,6 +16,9 @@ class Viewable(ABC):
     @abstractmethod
     def _findings(self) -> Findings:
         """What the views show of this result."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]: ...
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._findings().headline}>"

@@ -17,9 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from rich.console import RenderableType
 
-    from declsat.checking.result import AlignResult
-    from declsat.checking.similarity import SimilarityResult
-    from declsat.repairing.result import RepairResult
+    from declsat.report.viewable import Viewable
 
 _PAGE_SUFFIXES = (".html", ".htm")
 
@@ -48,9 +46,7 @@ class VerdictOptions(OutputOptions):
             raise OptionError(f"--fail-under takes a number from 0 to 1, not {self.fail_under:g}")
         super().check(self.report, *other_outputs, inputs=inputs)
 
-    def deliver(
-        self, result: "AlignResult | SimilarityResult | RepairResult", frame: "Callable[[], pd.DataFrame]"
-    ) -> None:
+    def deliver(self, result: "Viewable", frame: "Callable[[], pd.DataFrame]") -> None:
         def view() -> "RenderableType":
             from declsat.cli.views.summary import summary_view
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from declsat.log.columns import ABSENT, Column, Mask
+from declsat.log.columns import ABSENT, Column
 from declsat.log.log import NO_TIME
-from declsat.model.constraints import Constraint, FormulaConstraint
+from declsat.model.constraints import FormulaConstraint
 from declsat.model.english.phrases import atom_words
 from declsat.relational.blame.formulas import blame_formula
 from declsat.relational.blame.groups import ViolationGroup, in_traces
@@ -18,14 +18,8 @@ from declsat.relational.violations import NO_EVENT, Violations
 
 def find_violations(evaluation: Evaluation) -> Violations:
     log = evaluation.log
-    columns = zip(evaluation.model, evaluation.holds.T, evaluation.activated.T, strict=True)
-    numbered = [
-        (number, group)
-        for number, (constraint, holds, activated) in enumerate(columns)
-        if not holds.all()
-        for group in _blame(evaluation, constraint, ~holds, activated)
-        if len(group.traces)
-    ]
+    broken = np.flatnonzero(~evaluation.holds.all(axis=0)).tolist()
+    numbered = [(number, group) for number in broken for group in _blame(evaluation, number) if len(group.traces)]
     empty, sizes = np.zeros(0, dtype=np.int64), [len(group.traces) for _, group in numbered]
     traces = np.concatenate([empty, *(group.traces for _, group in numbered)])
     events = np.concatenate([empty, *(group.events for _, group in numbered)])
@@ -44,7 +38,8 @@ def find_violations(evaluation: Evaluation) -> Violations:
     )
 
 
-def _blame(evaluation: Evaluation, constraint: Constraint, violated: Mask, activated: Mask) -> Iterator[ViolationGroup]:
+def _blame(evaluation: Evaluation, number: int) -> Iterator[ViolationGroup]:
+    constraint, violated = evaluation.model[number], ~evaluation.holds[:, number]
     if isinstance(constraint, FormulaConstraint):
         yield from blame_formula(evaluation.log, evaluation.formulas, constraint.formula, violated)
     elif constraint.subjects:
@@ -53,6 +48,5 @@ def _blame(evaluation: Evaluation, constraint: Constraint, violated: Mask, activ
         for obligation in constraint.obligations:
             yield from blame_obligation(evaluation.selections, obligation, evaluation.unfulfilled(obligation))
         triggers = " and no ".join(atom_words(obligation.trigger) for obligation in constraint.obligations)
-        yield in_traces(
-            violated & ~activated, f"no {triggers} occurs, and a rule that is never activated counts as violated"
-        )
+        reason = f"no {triggers} occurs, and a rule that is never activated counts as violated"
+        yield in_traces(violated & ~evaluation.activated[:, number], reason)

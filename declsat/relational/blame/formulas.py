@@ -62,15 +62,11 @@ def _broken_until(
     """An until fails at the first event where its left side does; if there is none, its right side never came."""
     breaks = (~formulas.column(left) & violated[log.trace_of]).nonzero()[0]
     traces, firsts = np.unique(log.trace_of[breaks], return_index=True)
-    awaited = (
-        f"no {atom_words(right)} has"
-        if isinstance(right, Atom)
-        else f"nothing that satisfies {formula_text(right)} has"
-    )
-    yield at_events(log, breaks[firsts], f"{_failure_words(left, {})}, and {awaited} occurred yet")
+    awaited = f"no {atom_words(right)}" if isinstance(right, Atom) else f"nothing that satisfies {formula_text(right)}"
+    yield at_events(log, breaks[firsts], f"{_failure_words(left, {})}, and {awaited} has occurred yet")
     unbroken = violated.copy()
     unbroken[traces] = False
-    yield in_traces(unbroken, f"{awaited} occurred by the end of the case")
+    yield in_traces(unbroken, f"{awaited} has occurred by the end of the case")
 
 
 def _at_events(log: Log, formulas: Formulas, formula: Formula, demanded: Mask) -> Iterator[ViolationGroup]:

@@ -69,10 +69,8 @@ def _near_misses(selections: Selections, obligation: Obligation) -> Iterator[tup
     """The activations that have a match under a looser obligation, with a remark on what was loosened."""
     untimed = _without_window(obligation)
     if untimed != obligation:
-        yield (
-            selections.log.times[selections.select(obligation.trigger).events] == NO_TIME,
-            "; this event has no timestamp",
-        )
+        times = selections.log.times[selections.select(obligation.trigger).events]
+        yield times == NO_TIME, "; this event has no timestamp"
         yield matched(selections, untimed), "; one does, but not in that time"
     bare = replace(obligation, target=Atom(obligation.target.activities), link=ALWAYS)
     if bare != untimed:

@@ -25,22 +25,15 @@ def blame_subjects(selections: Selections, constraint: TemplateConstraint, viola
 def _wrong_count(selections: Selections, constraint: TemplateConstraint, violated: Mask) -> Iterator[ViolationGroup]:
     """Each event past the allowed number is to blame. Where there are too few, no event is."""
     kind, (subject,) = constraint.template.kind, constraint.subjects
-    name, counts, bound = (
-        atom_words(subject),
-        selections.select(subject).counts,
-        constraint.count - (kind is Kind.ABSENCE),
-    )
+    name, found = atom_words(subject), selections.select(subject)
+    counts, bound = found.counts, constraint.count - (kind is Kind.ABSENCE)
     rule = f"it must occur {_BOUNDS[kind]} {_times(bound)}" if bound else "it is forbidden"
     if bound < 0:
         rule = "no case can have fewer than 0"
     yield in_traces(violated & (counts == 0), f"no {name} occurs, but {rule}")
-    events = selections.select(subject).events
-    earlier_ones = np.arange(len(events)) - (counts.cumsum() - counts).take(selections.log.trace_of.take(events))
-    surplus = events[earlier_ones >= bound] if kind is not Kind.EXISTENCE else events[:0]
-    for group in (
-        in_traces((counts > 0) & (counts < bound) & violated, name),
-        at_events(selections.log, surplus, name),
-    ):
+    earlier_ones = np.arange(len(found.events)) - (counts.cumsum() - counts).take(found.traces)
+    surplus = found.events[(earlier_ones >= bound) & (kind is not Kind.EXISTENCE)]
+    for group in (in_traces((counts > 0) & (counts < bound), name), at_events(selections.log, surplus, name)):
         yield from by_detail(group, counts[group.traces], lambda count: f" occurs {_times(count)}, but {rule}")
 
 
@@ -68,8 +61,6 @@ def _wrong_choice(selections: Selections, constraint: TemplateConstraint, violat
     occurs = selections.select(constraint.subjects[0]).present
     yield in_traces(violated & ~occurs, f"neither {one} nor {other} occurs")
     starts = selections.log.offsets[:-1][violated & occurs]
-    firsts = (
-        events[events.searchsorted(starts)]
-        for events in (selections.select(each).events for each in constraint.subjects)
-    )
+    occurrences = (selections.select(each).events for each in constraint.subjects)
+    firsts = (events[events.searchsorted(starts)] for events in occurrences)
     yield at_events(selections.log, np.maximum(*firsts), f"both {one} and {other} occur, but only one of them may")
