@@ -23,7 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_BY_ZERO_BYTES = {
+_BY_ZERO_BYTES: dict[tuple[bool, ...], str] = {
     (False, True, True, True): "utf-32-le",
     (True, True, True, False): "utf-32-be",
     (False, True, False, True): "utf-16-le",
@@ -49,10 +49,8 @@ def stream_chunks(stream: io.IOBase, file: str, error: type[DeclsatError]) -> It
 
 def decode(data: bytes, file: str, error: type[DeclsatError]) -> str:
     """The text of a whole file, without its byte-order mark, and with accents composed as in logs."""
-    is_declared = _DECLARED.match(data)
-    encoding = (
-        xml_encoding(data) if is_declared else detect_encoding([data], file, "If that is wrong, save it as UTF-8.")
-    )
+    advice = "If that is wrong, save it as UTF-8."
+    encoding = xml_encoding(data) if _DECLARED.match(data) else detect_encoding([data], file, advice)
     return normalize("NFC", "".join(decode_chunks([data], encoding, file, error)))
 
 
@@ -61,7 +59,7 @@ def _marked_encoding(head: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    return next((name for zeros, name in _BY_ZERO_BYTES.items() if zeros == tuple(not b for b in head[:4])), None)
+    return _BY_ZERO_BYTES.get(tuple(not byte for byte in head[:4]))
 
 
 def xml_encoding(head: bytes) -> str:

@@ -4,8 +4,6 @@ from declsat.errors import warn
 
 
 class Notes:
-    """Equal messages are one warning, with their counts added up."""
-
     def __init__(self, source: str | None) -> None:
         self.source = source
         self._tallies: dict[str, tuple[int, str, str]] = {}

@@ -90,10 +90,6 @@ def _texts(name: str, value: object) -> list[str]:
     return [_text(name, item) for item in (value if isinstance(value, list | tuple | set) and value else [value])]
 
 
-def _classifier(name: str, value: object) -> str:
-    return "+".join(_texts(name, value))
-
-
 def _transitions(name: str, value: object) -> frozenset[str]:
     return frozenset(part.strip().lower() for text in _texts(name, value) for part in text.split(","))
 
@@ -133,15 +129,14 @@ def _decimal(name: str, value: object) -> str:
 def _date_format(name: str, value: object) -> str:
     text, counts = _text(name, value), [*UNIX_NANOSECONDS, "excel"]
     if "%" not in text and text not in counts:
-        raise OptionError(
-            f"{flag(name)} takes a pattern such as '%d/%m/%Y %H:%M' or one of {', '.join(counts)}, not {text!r}"
-        )
+        taken = f"a pattern such as '%d/%m/%Y %H:%M' or one of {', '.join(counts)}"
+        raise OptionError(f"{flag(name)} takes {taken}, not {text!r}")
     return text
 
 
 _CHECKS = {
     "date_format": _date_format,
-    "classifier": _classifier,
+    "classifier": lambda name, value: "+".join(_texts(name, value)),
     "lifecycle": _transitions,
     "timezone": _zone,
     "encoding": _encoding,

@@ -47,8 +47,6 @@ def read_records(traces: Iterable[tuple[str | None, object]], assembler: Assembl
 
 @dataclass
 class _DraftBuilder:
-    """Collects traces as dicts until there are enough to turn into columns."""
-
     assembler: Assembler
     first_position: int
     cases: list[Record] = field(default_factory=list)

@@ -15,22 +15,17 @@ def folded(name: str) -> str:
 
 @dataclass(frozen=True)
 class Role:
-    """What a column or key can stand for, and how to recognise it by its name."""
-
     option: str
     """The reading option that names the column."""
     standard: str
     usual: str
     """Other names, folded, the likeliest first."""
 
-    def candidates(self, names: Iterable[str]) -> list[str]:
-        """Those of `names` that suit the role, the likeliest first."""
-        ranks = {name: rank for rank, name in enumerate([folded(self.standard), *self.usual.split()])}
-        suited = [name for name in names if folded(name) in ranks]
-        return sorted(suited, key=lambda name: (ranks[folded(name)], name != self.standard))
-
     def find(self, names: Iterable[str]) -> str | None:
-        return next(iter(self.candidates(names)), None)
+        """The likeliest of `names` to have the role."""
+        ranks = {name: rank for rank, name in enumerate([folded(self.standard), *self.usual.split()])}
+        suited = (name for name in names if folded(name) in ranks)
+        return min(suited, key=lambda name: (ranks[folded(name)], name != self.standard), default=None)
 
 
 CASE = Role(

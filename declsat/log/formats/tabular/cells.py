@@ -26,15 +26,8 @@ class CellShape(Enum):
     EITHER_COMMA = auto()  # 1,234
 
 
-NUMBERS = (
-    CellShape.SMALL,
-    CellShape.LARGE,
-    CellShape.NEUTRAL,
-    CellShape.POINT,
-    CellShape.COMMA,
-    CellShape.EITHER_POINT,
-    CellShape.EITHER_COMMA,
-)
+AMBIGUOUS_NUMBERS = (CellShape.EITHER_POINT, CellShape.EITHER_COMMA)
+NUMBERS = (CellShape.SMALL, CellShape.LARGE, CellShape.NEUTRAL, CellShape.POINT, CellShape.COMMA, *AMBIGUOUS_NUMBERS)
 CURRENCY = re.compile(r"\s?([$€£¥₹])\s?")
 MISSING_WORDS = frozenset({"NaN", "nan", "NaT"})
 GAP_WORDS = frozenset({"NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "None", "\\N"})

@@ -55,11 +55,8 @@ def parquet_table(source: ByteSource, clock: Clock) -> Table:
 
 
 def _loaded(header: Sequence[object], columns: list[Column], length: int) -> Table:
-    return Table(
-        header=[str(name).strip() for name in header],
-        pieces=[Piece(columns, np.arange(length))],
-        error_at=lambda row, cause: LogError(cause, f"row {row}"),
-    )
+    names = [str(name).strip() for name in header]
+    return Table(names, [Piece(columns, np.arange(length))], lambda row, cause: LogError(cause, f"row {row}"))
 
 
 def _pandas_column(series: Any, clock: Clock) -> Column:

@@ -85,9 +85,8 @@ def _required(role: Role, names: Sequence[str], options: ReadOptions, source: st
     given = getattr(options, role.option)
     cause = f"there is no column {given!r}, given as" if given else f"found no {role.option} column. Name it with"
     advice = f" If they run together, give {flag('separator')}." if len(names) == 1 and source else ""
-    raise LogError(
-        f"{cause} {flag(role.option)}. The columns are {listing(names, given or role.option)}{advice}", source
-    )
+    columns = listing(names, given or role.option)
+    raise LogError(f"{cause} {flag(role.option)}. The columns are {columns}{advice}", source)
 
 
 def _time_columns(names: Sequence[str], options: ReadOptions, source: str | None) -> tuple[str, ...]:

@@ -114,9 +114,8 @@ class _TableReader:
         """The rows by case, then by stated position or by time, and otherwise as they came."""
         by_case = np.argsort(events.traces, kind="stable")
         if positions := events.columns.get(POSITION):
-            keys = _looked_up(positions, [self._position(events, code) for code in range(len(positions.values))], 0)[
-                by_case
-            ]
+            stated = [self._position(events, code) for code in range(len(positions.values))]
+            keys = _looked_up(positions, stated, 0)[by_case]
         elif self._assembler.options.sort and (events.times != NO_TIME).any():
             keys = self._sort_times(events, by_case)
         else:

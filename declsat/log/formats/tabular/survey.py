@@ -19,12 +19,11 @@ from declsat.log.formats.tabular.time_profile import TimestampProfile, timestamp
 from declsat.log.formats.tabular.type_inference import ColumnProfile, Conversion, TypeInference
 from declsat.values import Value
 
+_ROUNDED_CASES = "the case ids look like rounded numbers, so different cases may have merged"
 _ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")
 
 
 class TableSurvey:
-    """What must be known of all rows before any can be typed or any case is known to be complete."""
-
     def __init__(self, table: Table, assembler: Assembler) -> None:
         self._table, self._assembler = table, assembler
         self.names = column_names(table.header, assembler.notes)
@@ -58,8 +57,7 @@ class TableSurvey:
 
     def _add(self, piece: Piece) -> Piece:
         columns, cases = self.by_name(piece), self.cases(piece)
-        for code, size in _in_order_of_appearance(cases):
-            self.case_sizes[str(cases.values[code])] += size
+        self.case_sizes.update({str(cases.values[code]): size for code, size in Counter(cases.codes.tolist()).items()})
         self._timestamps.add(self.timestamps(piece))
         self._activities.update(map(name_text, columns[self.roles.activity].values))
         for name, profile in self._profiles.items():
@@ -68,7 +66,7 @@ class TableSurvey:
             firsts = {name: column.values[0] for name, column in columns.items() if len(column.values)}
             self._first_values = firsts | self._first_values
         if any(isinstance(case, float) and abs(case) >= 2**53 for case in columns[self.roles.case].values):
-            self._note_rounded_cases()
+            self._assembler.notes.add(_ROUNDED_CASES)
         return piece
 
     def conclude(self) -> dict[str, Conversion]:
@@ -89,22 +87,11 @@ class TableSurvey:
         return [name for name in dated if name not in (self.roles.case, self.roles.activity)]
 
     def _note_damage_by_spreadsheets(self) -> None:
+        notes = self._assembler.notes
         if any(map(_ROUNDED_NUMBER.fullmatch, self.case_sizes)):
-            self._note_rounded_cases()
+            notes.add(_ROUNDED_CASES)
         spellings: dict[str, str] = {}
         for activity in sorted(self._activities):
             if (other := spellings.setdefault(activity.casefold(), activity)) != activity and len(activity) > 1:
-                self._assembler.notes.add(
-                    f"{other!r} and {activity!r} differ only in letter case, but are two activities"
-                )
+                notes.add(f"{other!r} and {activity!r} differ only in letter case, but are two activities")
                 return
-
-    def _note_rounded_cases(self) -> None:
-        self._assembler.notes.add("the case ids look like rounded numbers, so different cases may have merged")
-
-
-def _in_order_of_appearance(column: Column) -> Iterator[tuple[int, int]]:
-    """Each code of the column, with its number of rows."""
-    codes, first_rows, sizes = np.unique(column.codes, return_index=True, return_counts=True)
-    order = np.argsort(first_rows)
-    return zip(codes[order].tolist(), sizes[order].tolist(), strict=True)

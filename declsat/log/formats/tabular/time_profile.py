@@ -46,8 +46,6 @@ class DayOrder:
 
 
 class TimestampProfile:
-    """What the values of a timestamp column show about their format."""
-
     def __init__(self) -> None:
         self.day_order = DayOrder()
         self._least, self._most = math.inf, -math.inf

@@ -11,15 +11,8 @@ from declsat.log.formats.notes import Notes
 from declsat.log.formats.objects import name_text
 from declsat.log.formats.read_options import flag
 from declsat.log.formats.spreadsheet import cell_text
-from declsat.log.formats.tabular.cells import (
-    CURRENCY,
-    GAP_WORDS,
-    MISSING_WORDS,
-    NUMBERS,
-    CellShape,
-    number_in,
-    shape_of,
-)
+from declsat.log.formats.tabular import cells
+from declsat.log.formats.tabular.cells import GAP_WORDS, MISSING_WORDS, NUMBERS, CellShape, number_in, shape_of
 from declsat.log.formats.tabular.time_profile import DayOrder
 from declsat.log.formats.timestamps import Clock
 from declsat.values import Value, spelled
@@ -52,11 +45,8 @@ class ColumnProfile:
             if shape is CellShape.DATE:
                 self.day_order.add(value)
             elif shape in NUMBERS:
-                self.currencies.update(CURRENCY.findall(value))
-                self.has_round_thousands |= shape in (
-                    CellShape.EITHER_POINT,
-                    CellShape.EITHER_COMMA,
-                ) and value.endswith("0")
+                self.currencies.update(cells.CURRENCY.findall(value))
+                self.has_round_thousands |= shape in cells.AMBIGUOUS_NUMBERS and value.endswith("0")
 
     def mostly(self, *shapes: CellShape) -> bool:
         """Whether at least half of the values have one of these shapes."""
@@ -97,9 +87,8 @@ class TypeInference:
         if not profile.has_gap_words:
             return convert
         message = f"the column {name!r} holds no other text, so words for a gap are read as missing"
-        self._notes.count(
-            message, profile.counts[CellShape.GAP_WORD], "cell", f"being {profile.examples[CellShape.GAP_WORD]!r}"
-        )
+        gap = CellShape.GAP_WORD
+        self._notes.count(message, profile.counts[gap], "cell", f"being {profile.examples[gap]!r}")
         return lambda cell: None if cell in GAP_WORDS else convert(cell)
 
     def _by_shape(self, name: str) -> Conversion:

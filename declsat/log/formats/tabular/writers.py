@@ -80,9 +80,8 @@ def _workbook_cell(value: Value) -> Value:
 
 def _warn_of_retyping(columns: Mapping[str, Column], write: Callable[[Value], Value], file: str) -> None:
     """Read the cells back as the table reader would, and name a value of each column that comes back otherwise."""
-    cells = {
-        key: [tidied(write(value)) for value in column.values] for key, column in columns.items() if key != TIME_KEY
-    }
+    untimed = {key: column for key, column in columns.items() if key != TIME_KEY}
+    cells = {key: [tidied(write(value)) for value in column.values] for key, column in untimed.items()}
     profiles = {key: ColumnProfile() for key in cells if key not in _NAMES}
     for key, profile in profiles.items():
         profile.add(Column.of(cells[key]).or_absent(columns[key].codes))
