@@ -1,11 +1,13 @@
 """Runs every solver on every instance, and scores the solvers by solved instances and PAR-2."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from statistics import fmean
 from typing import Any
+
+import pandas as pd
 
 from declsat.bench.instances import Instance, distinctly_named
 from declsat.bench.runs import Caps, RunOutcome, RunStatus, run_isolated
@@ -65,11 +67,15 @@ class SolverComparison:
 
     def solving_times(self, solver: str) -> list[float]:
         """Of the instances that it solved, from quickest to slowest."""
-        return sorted(outcome.solving_seconds for outcome in self._outcomes(solver) if outcome.solved)
+        outcomes = (contest.outcomes[solver] for contest in self.contests)
+        return sorted(outcome.solving_seconds for outcome in outcomes if outcome.solved)
 
     @property
-    def standings(self) -> list[Standing]:
-        return [self._standing(solver) for solver in self.solvers]
+    def standings(self) -> Iterator[Standing]:
+        for solver in self.solvers:
+            outcomes, times = [contest.outcomes[solver] for contest in self.contests], self.solving_times(solver)
+            peak = max(outcome.peak_megabytes for outcome in outcomes)
+            yield Standing(solver, len(times), fmean(map(self._penalised, outcomes)), sum(times), peak)
 
     @property
     def runs(self) -> list[dict[str, Any]]:
@@ -82,6 +88,9 @@ class SolverComparison:
             for contest in self.contests
             for solver, outcome in contest.outcomes.items()
         ]
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.runs, dtype=object)  # As floats, large costs would be rounded.
 
     def to_dict(self) -> dict[str, Any]:
         disagreements = [contest.size.instance for contest in self.contests if not contest.agreed]
@@ -101,16 +110,8 @@ class SolverComparison:
                 claims = [_claim(solver, outcome) for solver, outcome in contest.outcomes.items()]
                 raise CrossCheckError(f"solvers disagree on {contest.size.instance}: {'; '.join(claims)}")
 
-    def _outcomes(self, solver: str) -> list[RunOutcome]:
-        return [contest.outcomes[solver] for contest in self.contests]
-
     def _penalised(self, outcome: RunOutcome) -> float:
         return outcome.solving_seconds if outcome.solved else 2 * self.caps.seconds
-
-    def _standing(self, solver: str) -> Standing:
-        outcomes, times = self._outcomes(solver), self.solving_times(solver)
-        peak = max(outcome.peak_megabytes for outcome in outcomes)
-        return Standing(solver, len(times), fmean(map(self._penalised, outcomes)), sum(times), peak)
 
 
 def compare(
@@ -127,10 +128,8 @@ def compare(
         for name, solver in solvers.items():
             outcomes[name] = run_isolated(solver, problem, caps)
             report(len(contests) * len(solvers) + len(outcomes), None)
-        size = InstanceSize(
-            instance.name, problem.variables, len(problem.hard), len(problem.soft), instance.encoding_seconds
-        )
-        contests.append(Contest(size, outcomes))
+        counts = problem.variables, len(problem.hard), len(problem.soft)
+        contests.append(Contest(InstanceSize(instance.name, *counts, instance.encoding_seconds), outcomes))
     if not contests:
         raise OptionError("there is no instance to solve: align needs a case, and repair one that deviates")
     return SolverComparison(list(solvers), contests, caps)

@@ -1,11 +1,10 @@
 """Seeded instances: a trace with some structure, a model that it satisfies, and then noise in the trace."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import product, zip_longest
+from itertools import zip_longest
 from random import Random
 
-from declsat.bench.instances import Instance, from_log
 from declsat.errors import OptionError
 from declsat.log.events import Event, Trace
 from declsat.log.log import Log
@@ -36,20 +35,6 @@ class InstanceShape:
 
     def __str__(self) -> str:
         return f"{self.length}x{self.constraints}-noise{self.noise:g}-s{self.seed}"
-
-
-def shapes(
-    lengths: Iterable[int], sizes: Iterable[int], noises: Iterable[float], seeds: Iterable[int]
-) -> list[InstanceShape]:
-    return [InstanceShape(*values) for values in product(lengths, sizes, noises, seeds)]
-
-
-def from_shapes(chosen: Iterable[InstanceShape], tasks: Sequence[str]) -> Iterator[Instance]:
-    """A trace that the noise has left conforming gives no instance of `repair`."""
-    for shape in chosen:
-        log, model = generate(shape)
-        for task in tasks:
-            yield from from_log(log, model, task)
 
 
 def generate(shape: InstanceShape) -> tuple[Log, Model]:

@@ -2,11 +2,10 @@
 
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, count
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
@@ -23,8 +22,6 @@ from declsat.repairing.surveying import LogSurvey
 from declsat.solvers.interface import Problem
 from declsat.solvers.wcnf import read_wcnf, write_wcnf
 
-Encoder: TypeAlias = Callable[[Log, Model], Iterator[tuple[str, Problem]]]
-
 _LONGEST_FILE_STEM = 100
 _SECONDS_PER_CASE = 10
 
@@ -37,10 +34,6 @@ class Instance:
     """None for a file, which came encoded."""
 
 
-def _align_problems(log: Log, model: Model) -> Iterator[tuple[str, Problem]]:
-    return ((trace.case, encode(trace, model).problem) for trace in log)
-
-
 def _repair_problems(log: Log, model: Model) -> Iterator[tuple[str, Problem]]:
     """For each distinct deviating trace, its case and the last MaxSAT problem of its refinement loop."""
     survey = LogSurvey(log, model, model.value_order())
@@ -50,14 +43,11 @@ def _repair_problems(log: Log, model: Model) -> Iterator[tuple[str, Problem]]:
         yield log.cases[trace], final_problem(compiled, survey.case(trace), _SECONDS_PER_CASE)
 
 
-ENCODERS: dict[str, Encoder] = {"align": _align_problems, "repair": _repair_problems}
-
-
 def from_log(log: Log, model: Model, task: str) -> Iterator[Instance]:
     """For `align`, one instance per case. For `repair`, one per distinct case that deviates."""
-    problems = ENCODERS[task](log, model)
+    aligned = ((trace.case, encode(trace, model).problem) for trace in log)
     started = time.perf_counter()
-    for case, problem in problems:
+    for case, problem in aligned if task == "align" else _repair_problems(log, model):
         yield Instance(f"{task}-{case}", problem, time.perf_counter() - started)
         started = time.perf_counter()
 

@@ -156,9 +156,8 @@ class _BitParallelPass:
         activities, bins = len(self._bit_of_act), self._triggers.group_acts * 256
         counts = np.empty((activities, _BITS_PER_WORD), dtype=np.int64)
         for shift in range(0, self._width, 8):
-            histogram = np.bincount(bins + (words >> shift).astype(np.uint8), minlength=activities * 256).reshape(
-                -1, 256
-            )
+            byte = (words >> shift).astype(np.uint8)
+            histogram = np.bincount(bins + byte, minlength=activities * 256).reshape(-1, 256)
             for bit in reversed(range(8)):
                 clear, is_set = histogram[:, : 1 << bit], histogram[:, 1 << bit :]
                 counts[:, shift + bit], histogram = is_set.sum(axis=1), clear + is_set

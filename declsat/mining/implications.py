@@ -50,12 +50,9 @@ _SWAPPED_CHAINS = (
     ("Succession", "Precedence"),
     ("Not Response", "Not Precedence", "Not Response"),
     ("Not Chain Response", "Not Chain Precedence", "Not Chain Response"),
-    *(
-        (name, name)
-        for name in ("Co-Existence", "Not Co-Existence", "Not Responded Existence", "Choice", "Exclusive Choice")
-    ),
 )
-SYMMETRIC = {CountedTemplate(TEMPLATES[chain[0]]) for chain in _SWAPPED_CHAINS if chain[0] == chain[1]}
+_SYMMETRIC = ("Co-Existence", "Not Co-Existence", "Not Responded Existence", "Choice", "Exclusive Choice")
+SYMMETRIC = {CountedTemplate(TEMPLATES[name]) for name in _SYMMETRIC}
 
 
 def _rule(name: str, number: int = 1) -> CountedTemplate:
@@ -66,14 +63,6 @@ def _along(chains: Iterable[tuple[str, ...]], follows: _Consequence) -> Iterator
     return ((_rule(strong), _rule(weak), follows) for chain in chains for strong, weak in pairwise(chain))
 
 
-def _as_activation(holds: Mask) -> Mask:
-    return holds[:, None]
-
-
-def _as_target(holds: Mask) -> Mask:
-    return holds[None, :]
-
-
 def _other_targets(holds: Mask) -> Mask:
     others: Mask = holds.sum(axis=1, keepdims=True) > holds
     return others
@@ -81,22 +70,15 @@ def _other_targets(holds: Mask) -> Mask:
 
 def steps_under_any_condition() -> Iterator[Implication]:
     yield from _along(_CHAINS, np.asarray)
-    yield from _along(
-        [("Chain Response", "Not Chain Response"), ("Chain Precedence", "Not Chain Precedence")], _other_targets
-    )
+    yield from _along([(name, f"Not {name}") for name in ("Chain Response", "Chain Precedence")], _other_targets)
 
 
 def steps_without_conditions(numbers: set[int]) -> Iterator[Implication]:
-    yield from _along(_SWAPPED_CHAINS, np.transpose)
+    yield from _along([*_SWAPPED_CHAINS, *((name, name) for name in _SYMMETRIC)], np.transpose)
     vacuous = ("Chain Response", "Chain Precedence", "Not Co-Existence")
-    yield from _along([("Absence", name) for name in vacuous], _as_activation)
-    certain = [
-        ("Init", "Precedence"),
-        ("End", "Response"),
-        ("Existence", "Responded Existence"),
-        ("Existence", "Choice"),
-    ]
-    yield from _along(certain, _as_target)
+    yield from _along([("Absence", name) for name in vacuous], lambda as_activation: as_activation[:, None])
+    certain = (("Init", "Precedence"), ("End", "Response"), ("Existence", "Responded Existence"))
+    yield from _along([*certain, ("Existence", "Choice")], lambda as_target: as_target[None, :])
     for low, high in product(numbers, numbers):
         if low <= high:
             yield _rule("Exactly", high), _rule("Existence", low), np.asarray

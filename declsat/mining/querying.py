@@ -21,7 +21,6 @@ from declsat.mining.patterns import Pattern
 from declsat.mining.search_space import CountedTemplate, Tally, Thresholds
 from declsat.model.conditions import ALWAYS, SELF
 from declsat.model.constraints import TemplateConstraint
-from declsat.model.formulas import Atom
 from declsat.model.hierarchies import Pairs
 from declsat.model.model import Model
 from declsat.model.reading import parse_model
@@ -103,7 +102,8 @@ def _in_shared_passes(selections: Selections, pattern: Pattern) -> list[_Batch] 
     if sorted(atom.activities for atom in atoms) != sorted((name,) for name in pattern.placeholders):
         return None
     rule = CountedTemplate(constraint.template, constraint.count)
-    rows = [_selection(selections, atom) for atom in atoms]
+    events = {SELF: selections.tables.act.events}
+    rows = [ActRows(selections.tables, passes(selections.comparisons, atom.condition, events)) for atom in atoms]
     if len(atoms) == 1:
         return [(np.arange(len(selections.log.activities))[:, None], count_singles(rows[0], rule))]
     batches = []
@@ -114,12 +114,6 @@ def _in_shared_passes(selections: Selections, pattern: Pattern) -> list[_Batch] 
         flat = Tally(tally.cases, tally.activated.ravel()[differ], tally.violated.ravel()[differ])
         batches.append((in_pattern_order[differ], flat))
     return batches
-
-
-def _selection(selections: Selections, atom: Atom) -> ActRows:
-    return ActRows(
-        selections.tables, passes(selections.comparisons, atom.condition, {SELF: selections.tables.act.events})
-    )
 
 
 def _one_by_one(selections: Selections, pattern: Pattern, allowed: list[int]) -> Iterator[_Batch]:

@@ -37,11 +37,9 @@ class CountedTemplate(NamedTuple):
 
 def chosen_templates(names: Iterable[str] | None) -> list[CountedTemplate]:
     """The templates of these names, in the order of the template table. None stands for all."""
+    asked = [*TEMPLATES, *_DEFAULT_COUNTS] if names is None else names
     try:
-        rules = {
-            CountedTemplate(*find_template(str(name)))
-            for name in ([*TEMPLATES, *_DEFAULT_COUNTS] if names is None else names)
-        }
+        rules = {CountedTemplate(*find_template(str(name))) for name in asked}
     except ModelError as error:
         raise OptionError(error.cause) from None
     if any(rule.number == 0 for rule in rules):

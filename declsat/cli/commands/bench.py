@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -16,7 +16,6 @@ from declsat.cli.streams import tell
 from declsat.errors import OptionError
 
 if TYPE_CHECKING:
-    from declsat.bench.comparison import SolverComparison
     from declsat.bench.instances import Instance
 
 Number = TypeVar("Number", int, float)
@@ -58,15 +57,14 @@ class GeneratorOptions:
     seed: Annotated[str, _option(_GENERATED, "LIST", "Each seed gives one instance of every shape.")] = "1"
 
     def instances(self, task: BenchTask | None) -> "Iterator[Instance]":
-        from declsat.bench.generators import from_shapes, shapes
+        from declsat.bench.generators import InstanceShape, generate
+        from declsat.bench.instances import from_log
 
-        chosen = shapes(
-            _numbers("--lengths", self.lengths, int),
-            _numbers("--constraints", self.constraints, int),
-            _numbers("--noise", self.noise, float),
-            _numbers("--seed", self.seed, int),
-        )
-        return from_shapes(chosen, [task] if task else list(BenchTask))
+        sizes = _numbers("--lengths", self.lengths, int), _numbers("--constraints", self.constraints, int)
+        noises, seeds = _numbers("--noise", self.noise, float), _numbers("--seed", self.seed, int)
+        shapes = [InstanceShape(*values) for values in product(*sizes, noises, seeds)]
+        tasks = [task] if task else list(BenchTask)
+        return (found for pair in map(generate, shapes) for each in tasks for found in from_log(*pair, each))
 
 
 def bench(
@@ -95,10 +93,11 @@ def bench(
     With no files, it runs a small suite of generated instances. Each run has a process of its own, so a crash or a
     timeout is only a row in the results.
     """
-    from declsat.bench.cactus import check_plottable
+    from declsat.bench.cactus import check_plottable, write_cactus
     from declsat.bench.comparison import DEFAULT_SOLVERS, compare
     from declsat.bench.instances import exported
     from declsat.bench.runs import Caps
+    from declsat.cli.views.bench import comparison_view
     from declsat.solvers.registry import get_solver
 
     solvers = {name: get_solver(name) for name in running.solver_names() or DEFAULT_SOLVERS}
@@ -117,7 +116,9 @@ def bench(
         instances = _first(limit, _of_files(inputs, task, export))
     with progress_bar("Runs") as progress:
         comparison = compare(exported(instances, export) if export else instances, solvers, caps, progress)
-    _present(comparison, output, plot)
+    output.emit(document=comparison.to_dict, frame=comparison.to_frame, view=lambda: comparison_view(comparison))
+    if plot:
+        write_cactus({solver: comparison.solving_times(solver) for solver in solvers}, plot)
     comparison.check_agreement()
 
 
@@ -165,17 +166,3 @@ def _numbers(flag: str, listed: str, kind: Callable[[str], Number]) -> list[Numb
     except ValueError:
         wanted = "whole numbers" if kind is int else "numbers"
         raise OptionError(f"{flag} takes {wanted} with commas between them, not {listed!r}") from None
-
-
-def _present(comparison: "SolverComparison", output: OutputOptions, plot: Path | None) -> None:
-    from declsat.bench.cactus import write_cactus
-    from declsat.cli.views.bench import comparison_view
-
-    def frame() -> Any:
-        import pandas as pd
-
-        return pd.DataFrame(comparison.runs, dtype=object)  # As floats, large costs would be rounded.
-
-    output.emit(document=comparison.to_dict, frame=frame, view=lambda: comparison_view(comparison))
-    if plot:
-        write_cactus({solver: comparison.solving_times(solver) for solver in comparison.solvers}, plot)
