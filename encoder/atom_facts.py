@@ -39,11 +39,10 @@ class FactTable:
         atom_facts = self._known.get(key)
         if atom_facts is None:
             tests = list(tests_in(atom.condition))
-            joined = {test: tuple(sorted(events_in(test) - {SELF})) for test in tests} if variables else {}
+            joined: dict[Fact, tuple[str, ...]]
+            joined = {test: names for test in tests if (names := tuple(sorted(events_in(test) - {SELF})))}
             facts = dict.fromkeys([*atom.activities, *tests])
             numbers = {fact: number for number, fact in enumerate(facts, len(self.facts))}
-            atom_facts = self._known[key] = AtomFacts(
-                atom, variables, numbers, {test: names for test, names in joined.items() if names}
-            )
+            atom_facts = self._known[key] = AtomFacts(atom, variables, numbers, joined)
             self.facts += [(atom_facts, fact) for fact in facts]
         return atom_facts

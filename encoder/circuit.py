@@ -26,12 +26,8 @@ class Literal:
 
 
 @dataclass(frozen=True, slots=True)
-class Conjunction:
-    operands: tuple[int, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Disjunction:
+class Junction:
+    is_conjunction: bool
     operands: tuple[int, ...]
 
 
@@ -45,19 +41,13 @@ class NextStep:
 
 
 @dataclass(frozen=True, slots=True)
-class Until:
-    """U, W, F, S and O: `right`, or else `left` and the same again at the neighbouring position."""
+class Fixpoint:
+    """An until (U, W, F, S, O) is `right`, or else `left` and the same again at the neighbouring position.
 
-    direction: int
-    beyond: bool
-    left: int
-    right: int
+    Its dual, a release (R, G, H), is `right`, and also `left` or the same again.
+    """
 
-
-@dataclass(frozen=True, slots=True)
-class Release:
-    """R, G and H: `right`, and also `left` or the same again at the neighbouring position."""
-
+    is_until: bool
     direction: int
     beyond: bool
     left: int
@@ -85,7 +75,7 @@ class Let:
     body: int
 
 
-CircuitNode: TypeAlias = TruthValue | Literal | Conjunction | Disjunction | NextStep | Until | Release | Count | Let
+CircuitNode: TypeAlias = TruthValue | Literal | Junction | NextStep | Fixpoint | Count | Let
 
 
 @dataclass(frozen=True)
@@ -100,9 +90,9 @@ class Circuit:
 
 def operands_of(node: CircuitNode) -> tuple[int, ...]:
     match node:
-        case Conjunction(operands) | Disjunction(operands):
+        case Junction(_, operands):
             return operands
-        case Until(_, _, left, right) | Release(_, _, left, right):
+        case Fixpoint(left=left, right=right):
             return left, right
         case NextStep(_, _, operand) | Count(_, _, operand) | Let(_, _, operand):
             return (operand,)

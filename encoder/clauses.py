@@ -28,7 +28,7 @@ def too_many_clauses(case: str, constraint: Constraint) -> LimitError:
 
 
 class ClauseLimitReached(Exception):
-    """Whoever knows the case and the constraint turns this into `too_many_clauses`."""
+    """Its argument is the trace, if known. Whoever knows the constraint turns this into `too_many_clauses`."""
 
 
 class Clauses:

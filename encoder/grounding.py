@@ -12,15 +12,13 @@ from declsat.encoder.circuit import (
     FORWARD,
     TRUE,
     Circuit,
-    Conjunction,
     Count,
-    Disjunction,
+    Fixpoint,
+    Junction,
     Let,
     Literal,
     NextStep,
-    Release,
     TruthValue,
-    Until,
 )
 from declsat.encoder.clauses import Clauses, Row, negated
 
@@ -57,9 +55,9 @@ class Grounding:
         match node := self._nodes[number]:
             case Literal():
                 row = self._literal(node, span)
-            case Conjunction() | Disjunction():
+            case Junction():
                 row = self._junction(number, node, span)
-            case Until() | Release():
+            case Fixpoint():
                 row = self._fixpoint(number, node, span)
             case NextStep():
                 row = self._step(node, span)
@@ -80,14 +78,11 @@ class Grounding:
         row = self._leaves.fact(node.fact, span)
         return row if node.positive else negated(row)
 
-    def _junction(self, number: int, node: Conjunction | Disjunction, span: range) -> Row:
+    def _junction(self, number: int, node: Junction, span: range) -> Row:
         operands = list(map(self.row, node.operands, repeat(span)))  # A comprehension would cost a frame per level.
         row = self._variables(number, span)
-        if isinstance(node, Disjunction):
-            self._clauses.require(negated(row), *operands)
-        else:
-            for operand in operands:
-                self._clauses.require(negated(row), operand)
+        for one_of in zip(operands) if node.is_conjunction else [operands]:
+            self._clauses.require(negated(row), *one_of)
         return row
 
     def _step(self, node: NextStep, span: range) -> Row:
@@ -99,7 +94,7 @@ class Grounding:
         end = self._clauses.constant(node.beyond)
         return [*row, end] if node.direction == FORWARD else [end, *row]
 
-    def _fixpoint(self, number: int, node: Until | Release, span: range) -> Row:
+    def _fixpoint(self, number: int, node: Fixpoint, span: range) -> Row:
         if not self._length:
             return self._constant(node.beyond, len(span))
         forward, end = node.direction == FORWARD, self._clauses.constant(node.beyond)
@@ -107,7 +102,7 @@ class Grounding:
         left, right = self.row(node.left, unrolled), self.row(node.right, unrolled)
         row = self._variables(number, unrolled)
         again = [*row[1:], end] if forward else [end, *row[:-1]]
-        if isinstance(node, Release):
+        if not node.is_until:
             self._clauses.require(negated(row), right)
             self._clauses.require(negated(row), left, again)
         else:

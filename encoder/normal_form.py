@@ -16,15 +16,13 @@ from declsat.encoder.circuit import (
     TRUE,
     Circuit,
     CircuitNode,
-    Conjunction,
     Count,
-    Disjunction,
+    Fixpoint,
+    Junction,
     Let,
     Literal,
     NextStep,
-    Release,
     TruthValue,
-    Until,
     operands_of,
 )
 from declsat.model.conditions import And, Comparison, Condition, Membership, Not, Or, ProductComparison, Within
@@ -115,7 +113,7 @@ class _Normaliser:
             is_until = (operator in _UNTILS) == positive
             left = self.formula(first, positive, scope) if len(operands) == 2 else TRUE if is_until else FALSE
             right = self.formula(last, positive, scope)
-            return self._node((Until if is_until else Release)(direction, beyond == positive, left, right), origin)
+            return self._node(Fixpoint(is_until, direction, beyond == positive, left, right), origin)
         if operator is Operator.IFF:
             cases = []
             for value in (True, False):
@@ -168,7 +166,7 @@ class _Normaliser:
         kept = tuple(dict.fromkeys(operand for operand in operands if operand != unit))
         if len(kept) < 2:
             return kept[0] if kept else unit
-        return self._node((Conjunction if is_conjunction else Disjunction)(kept), origin)
+        return self._node(Junction(is_conjunction, kept), origin)
 
     def _node(self, node: CircuitNode, origin: Origin, reads: Iterable[int] = ()) -> int:
         number = self.numbers.setdefault(node, len(self.numbers))

@@ -24,7 +24,6 @@ from declsat.model.constraints import Constraint
 from declsat.model.formulas import Formula
 from declsat.model.syntax.printing import condition_text, formula_text, name_text
 from declsat.predicates.comparisons import Comparisons
-from declsat.solvers.interface import Problem
 
 NamedEvents: TypeAlias = tuple[tuple[str, int], ...]
 """The names of bound events, with their positions."""
@@ -52,10 +51,6 @@ class WholeTrace:
             raise too_many_clauses(self._log.cases[0], constraint) from None
         self.clauses.problem.soft.append(((holds,), weight))
         self._constraints.append((holds, constraint, grounded))
-
-    def finish(self) -> Problem:
-        self.clauses.finish_trace()
-        return self.clauses.problem
 
     def fact_variables(self, fact: Fact, events: NamedEvents, span: range) -> Row:
         known = self._facts.setdefault((fact, events), {})

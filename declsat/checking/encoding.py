@@ -75,4 +75,5 @@ def encode(
         if vacuous == "violated":
             formula = apply(Operator.AND, formula, activated(constraint))
         encoder.add(constraint, formula, weight)
-    return Encoding(log.cases[0], encoder.finish(), scale, _names=encoder.names)
+    encoder.clauses.finish_trace()
+    return Encoding(log.cases[0], encoder.clauses.problem, scale, _names=encoder.names)

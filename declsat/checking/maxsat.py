@@ -11,7 +11,7 @@ import numpy as np
 from declsat.encoder.circuit import Circuit
 from declsat.encoder.clauses import ClauseLimitReached, too_many_clauses
 from declsat.encoder.normal_form import push_down_negation
-from declsat.encoder.projection.projector import Projector, TraceTooLong
+from declsat.encoder.projection.projector import Projector
 from declsat.encoder.projection.regions import Region, split_at_binders
 from declsat.encoder.projection.selection import Selection
 from declsat.encoder.projection.view_grounding import View, ViewGrounder, Views
@@ -103,17 +103,14 @@ class _Blocks:
 
 def _submit(constraint: Constraint, selection: Selection, blocks: _Blocks) -> Rows:
     """The ticket of each trace."""
-    log = selection.log
     form = push_down_negation([translate(constraint), activated(constraint)])
     shape = blocks.shape(form.circuit)
-    try:
-        views, view_of = Projector(form, selection, shape.views).traces(shape.region)
-    except TraceTooLong as error:
-        raise too_many_clauses(log.cases[error.trace], constraint) from None
     tickets: list[int] = []
     try:
+        views, view_of = Projector(form, selection, shape.views).traces(shape.region)
         for view in views:
             tickets.append(blocks.ticket(shape, view))
-    except ClauseLimitReached:
-        raise too_many_clauses(log.cases[int(np.argmax(view_of == len(tickets)))], constraint) from None
+    except ClauseLimitReached as reached:
+        (trace,) = reached.args or [int(np.argmax(view_of == len(tickets)))]
+        raise too_many_clauses(selection.log.cases[trace], constraint) from None
     return np.array(tickets, dtype=np.int64).take(view_of)

@@ -38,9 +38,8 @@ class Column:
         listed = list(cells)
         is_mixed = len(set(map(type, listed)) - {NoneType}) > 1  # Values of one type are their own identity.
         known: defaultdict[Any, int] = defaultdict(count().__next__, {identity(None) if is_mixed else None: ABSENT})
-        codes = np.fromiter(
-            map(known.__getitem__, map(identity, listed) if is_mixed else listed), np.int32, len(listed)
-        )
+        keys = map(identity, listed) if is_mixed else listed
+        codes = np.fromiter(map(known.__getitem__, keys), np.int32, len(listed))
         values = list(known)[1:]
         return cls(codes, [value for _, value in values] if is_mixed else values)
 
@@ -54,7 +53,7 @@ class Column:
         merged = cls.of(chain.from_iterable(column.values for column in columns))
         starts = np.cumsum([0, *(len(column.values) for column in columns)])
         parts = (
-            column._translated(merged.take(slice(start, stop))).codes
+            merged.take(slice(start, stop)).or_absent(column.codes).codes
             for column, start, stop in zip(columns, starts, starts[1:], strict=False)
         )
         return cls(np.concatenate([merged.codes[:0], *parts]), merged.values)
@@ -83,22 +82,18 @@ class Column:
             return self
         codes = np.full(len(self.values), ABSENT, dtype=np.int32)
         codes[used] = np.arange(len(used))
-        return self._translated(Column(codes, [self.values[code] for code in used.tolist()]))
+        return Column(codes, [self.values[code] for code in used.tolist()]).or_absent(self.codes)
 
     def mapped(self, convert: Callable[[Value], Value | None]) -> "Column":
         """The column of converted values. Each distinct value is converted once."""
         converted = list(map(convert, self.values))
-        return self if all(map(is_, converted, self.values)) else self._translated(Column.of(converted))
+        return self if all(map(is_, converted, self.values)) else Column.of(converted).or_absent(self.codes)
 
     def or_else(self, fallback: "Column") -> "Column":
         """This column, with its gaps filled from another."""
         merged = Column.of([*self.values, *fallback.values])
-        moved = fallback._translated(merged.take(slice(len(self.values), None)))
+        moved = merged.take(slice(len(self.values), None)).or_absent(fallback.codes)
         return Column(np.where(self.codes == ABSENT, moved.codes, self.codes), merged.values)
-
-    def _translated(self, dictionary: "Column") -> "Column":
-        """This column, with row i of `dictionary` in place of value i."""
-        return dictionary.or_absent(self.codes)
 
 
 class Moments(Sequence[datetime]):

@@ -39,14 +39,13 @@ class Log:
     def from_traces(cls, traces: Iterable[Trace], source: str | None = None) -> "Log":
         listed = list(traces)
         events = [event for trace in listed for event in trace.events]
-        names: dict[str, int] = {}
-        codes = [names.setdefault(event.activity, len(names)) for event in events]
+        activities = Column.of(event.activity for event in events)
         times = [NO_TIME if event.timestamp is None else to_microseconds(event.timestamp) for event in events]
         return cls(
             cases=[trace.case for trace in listed],
             offsets=np.cumsum([0, *map(len, listed)], dtype=np.int64),
-            activities=list(names),
-            activity_codes=np.array(codes, dtype=np.int32),
+            activities=list(map(str, activities.values)),
+            activity_codes=activities.codes,
             times=np.array(times, dtype=np.int64),
             event_columns=columns_of([event.payload for event in events]),
             case_columns=columns_of([trace.attributes for trace in listed]),

@@ -16,14 +16,10 @@ _Text = Callable[[Log, str], Iterable[str]]
 _Writer = Callable[[Log, Path, str], None]
 
 
-def _write_plain(text: _Text, log: Log, draft: Path, file: str) -> None:
-    with draft.open("w", encoding="utf-8", newline="") as stream:
-        stream.writelines(text(log, file))
-
-
-def _write_compressed(text: _Text, log: Log, draft: Path, file: str) -> None:
+def _write_text(text: _Text, log: Log, draft: Path, file: str) -> None:
+    is_packed = file.lower().endswith(".gz")
     # Without a name and a time in its header, the same log gives the same bytes.
-    with draft.open("wb") as raw, gzip.GzipFile("", "wb", 6, raw, mtime=0) as stream:
+    with draft.open("wb") as raw, gzip.GzipFile("", "wb", 6, raw, mtime=0) if is_packed else raw as stream:
         stream.writelines(part.encode() for part in text(log, file))
 
 
@@ -33,8 +29,7 @@ _TEXTS: dict[str, _Text] = {
     ".tsv": partial(delimited_text, separator="\t"),
 }
 _WRITERS: dict[str, _Writer] = {
-    **{suffix: partial(_write_plain, text) for suffix, text in _TEXTS.items()},
-    **{f"{suffix}.gz": partial(_write_compressed, text) for suffix, text in _TEXTS.items()},
+    **{suffix + packing: partial(_write_text, text) for packing in ("", ".gz") for suffix, text in _TEXTS.items()},
     ".parquet": write_parquet,
     ".xlsx": write_workbook,
 }

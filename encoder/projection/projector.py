@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from declsat import limits
 from declsat.encoder.atom_facts import AtomFacts
 from declsat.encoder.circuit import Let
+from declsat.encoder.clauses import ClauseLimitReached
 from declsat.encoder.normal_form import NormalForm
 from declsat.encoder.projection.regions import Reach, Region
 from declsat.encoder.projection.selection import Events, Selection, Stretches
@@ -24,13 +25,6 @@ from declsat.log.columns import Rows
 _PAIRS_AT_ONCE = 100_000
 # A pair that is compared and then dropped takes a small part of the time of a clause, and no memory.
 _PAIRS_PER_CLAUSE = 30
-
-
-class TraceTooLong(Exception):
-    """The joins within one trace need more work than the most clauses that there may be."""
-
-    def __init__(self, trace: int) -> None:
-        self.trace = trace
 
 
 class Projection(NamedTuple):
@@ -48,9 +42,8 @@ class _InReach(NamedTuple):
 
     def events(self, part: slice) -> Events:
         counts = self.counts[part]
-        return Events(
-            np.repeat(np.arange(len(counts)), counts), self.candidates.take(ranges(self.firsts[part], counts))
-        )
+        rows = self.candidates.take(ranges(self.firsts[part], counts))
+        return Events(np.repeat(np.arange(len(counts)), counts), rows)
 
 
 class Projector:
@@ -63,11 +56,8 @@ class Projector:
         self._inner: dict[tuple[Let, bytes], Projection] = {}
 
     def traces(self, region: Region) -> Projection:
-        offsets, selection = self._log.offsets, self._selection
-        seen = {
-            atom_facts: selection.in_traces(selection.candidates(atom_facts), reach)
-            for atom_facts, reach in self._atoms(region)
-        }
+        offsets = self._log.offsets
+        seen = {atom_facts: self._selection.in_traces(atom_facts, reach) for atom_facts, reach in self._atoms(region)}
         return self._project(region, Stretches(offsets[:-1], offsets[1:], None, {}), seen)
 
     def _atoms(self, region: Region) -> Iterator[tuple[AtomFacts, Reach]]:
@@ -151,7 +141,7 @@ class Projector:
     def _count_work(self, traces: Rows, clauses: ArrayLike) -> None:
         self._work_by_trace += np.bincount(traces, weights=clauses, minlength=len(self._log))
         if self._work_by_trace.max() > limits.MAX_CLAUSES_PER_TRACE:
-            raise TraceTooLong(int(self._work_by_trace.argmax()))
+            raise ClauseLimitReached(int(self._work_by_trace.argmax()))
 
 
 def _parts(sizes: Rows) -> Iterator[slice]:

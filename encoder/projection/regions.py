@@ -16,15 +16,13 @@ from declsat.encoder.circuit import (
     FORWARD,
     Circuit,
     CircuitNode,
-    Conjunction,
     Count,
-    Disjunction,
+    Fixpoint,
+    Junction,
     Let,
     Literal,
     NextStep,
-    Release,
     TruthValue,
-    Until,
     operands_of,
 )
 from declsat.encoder.projection.stuttering import Nodes, Run, ignores_order
@@ -108,11 +106,11 @@ def _onward(node: CircuitNode, reach: Reach) -> Reach:
     match node:
         case NextStep(direction):
             return Reach(reach.least + direction, reach.most + direction)
-        case Until(direction) | Release(direction) if direction != FORWARD:
+        case Fixpoint(_, direction) if direction != FORWARD:
             return Reach(-_ANY_DISTANCE, reach.most)
-        case Until() | Release() | Count():
+        case Fixpoint() | Count():
             return Reach(reach.least, _ANY_DISTANCE)
-        case TruthValue() | Literal() | Conjunction() | Disjunction() | Let():
+        case TruthValue() | Literal() | Junction() | Let():
             return reach
         case _:
             assert_never(node)

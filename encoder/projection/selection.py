@@ -5,8 +5,6 @@ false whatever the other facts are, so all its facts can be taken as false there
 of reach, where the atom is never read. All other logic is left to the clauses.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -45,9 +43,8 @@ class Selection:
 
     def candidates(self, atom_facts: AtomFacts) -> Rows:
         """The events that pass what the atom states about them alone."""
-        return self._passing(
-            atom_facts.atom.activities, tuple(test for test in _stated(atom_facts) if test not in atom_facts.joined)
-        )
+        own_tests = tuple(test for test in _stated(atom_facts) if test not in atom_facts.joined)
+        return self._passing(atom_facts.atom.activities, own_tests)
 
     def true_facts(self, atom_facts: AtomFacts, seen: Events, stretches: Stretches) -> tuple[Events, dict[int, Events]]:
         """Of the candidates `seen`, those that pass all that the atom states; and where each of its facts is true."""
@@ -60,8 +57,9 @@ class Selection:
             for fact, number in atom_facts.facts.items()
         }
 
-    def in_traces(self, rows: Rows, reach: Reach) -> Events:
-        """These rows, as seen from the starts of their traces."""
+    def in_traces(self, atom_facts: AtomFacts, reach: Reach) -> Events:
+        """The candidates within reach of the starts of their traces."""
+        rows = self.candidates(atom_facts)
         if reach.is_bounded:
             rows = rows[rows - self.log.offsets[self.log.trace_of[rows]] <= reach.most]
         return Events(self.log.trace_of.take(rows), rows)

@@ -42,9 +42,7 @@ def distinct_words(stretches: Stretches, tracks: Sequence[Track], region: Region
     if not blanks and not region.needs_order:
         kept = kept.take(_one_of_each(events.owners.take(kept), letters.take(kept)))
     owners, gaps = events.owners.take(kept), gaps.take(kept)
-    representatives = find_representatives(
-        tails, owners, [letters.take(kept), gaps] if blanks else [letters.take(kept)]
-    )
+    representatives = find_representatives(tails, owners, [letters.take(kept), *([gaps] if blanks else [])])
 
     is_example = representatives == np.arange(len(representatives))
     numbers = np.cumsum(is_example) - 1

@@ -12,15 +12,13 @@ from declsat.encoder.circuit import (
     FORWARD,
     TRUE,
     CircuitNode,
-    Conjunction,
     Count,
-    Disjunction,
+    Fixpoint,
+    Junction,
     Let,
     Literal,
     NextStep,
-    Release,
     TruthValue,
-    Until,
     operands_of,
 )
 
@@ -35,12 +33,12 @@ def ignores_order(nodes: Nodes, read_first: Sequence[int]) -> bool:
     for number, node in nodes.items():
         if isinstance(node, Literal | Let):
             of_one_event.add(number)
-        elif isinstance(node, TruthValue | Conjunction | Disjunction):
+        elif isinstance(node, TruthValue | Junction):
             for group in (of_one_event, of_the_set):
                 if group.issuperset(operands_of(node)):
                     group.add(number)
-        elif isinstance(node, Until | Release) and node.direction == FORWARD and node.right in of_one_event:
-            is_unary = node.left == (TRUE if isinstance(node, Until) else FALSE)
+        elif isinstance(node, Fixpoint) and node.direction == FORWARD and node.right in of_one_event:
+            is_unary = node.left == (TRUE if node.is_until else FALSE)
             of_the_set.update([number] if is_unary else [])
     return of_the_set.issuperset(read_first)
 
@@ -73,9 +71,9 @@ class Run:
         looks_ahead: dict[int, bool] = {}
         for number, node in self._nodes.items():
             way = self._way_over(node)
-            if isinstance(node, Until | Release | Count | NextStep) and way is None and not self._steps_over(node):
+            if isinstance(node, Fixpoint | Count | NextStep) and way is None and not self._steps_over(node):
                 return False
-            if isinstance(node, TruthValue | Conjunction | Disjunction):
+            if isinstance(node, TruthValue | Junction):
                 looks_ahead[number] = all(looks_ahead[operand] for operand in operands_of(node))
             else:
                 looks_ahead[number] = way is not None and way.direction == FORWARD
@@ -85,7 +83,7 @@ class Run:
         """A length, 1 or more, to which the run can be cut.
 
         A node has one value all along the run, but for margins at its start and end. A step widens a margin by one,
-        and a counter by its count less one. Until and Release do not, since unfolding them twice on equal operands is
+        and a counter by its count less one. Fixpoints do not, since unfolding them twice on equal operands is
         the same as once. The run must hold both margins and one event between, for each node read from outside it.
         """
         margins: dict[int, tuple[int, int]] = {}
@@ -93,7 +91,7 @@ class Run:
         for number, node in self._nodes.items():
             if isinstance(node, NextStep):
                 read_from_outside.append(node.operand)
-            elif isinstance(node, Until | Release | Count):
+            elif isinstance(node, Fixpoint | Count):
                 read_from_outside.append(number)
             is_level = number in self._known or isinstance(node, Let) or self._way_over(node) or self._steps_over(node)
             margins[number] = (0, 0) if is_level else _margins(node, [margins[each] for each in operands_of(node)])
@@ -107,10 +105,10 @@ class Run:
                 return (fact in true) == positive
             case Let():
                 return None if node in binding else False
-            case Conjunction(operands) | Disjunction(operands):
-                deciding, found = isinstance(node, Disjunction), {self._known.get(operand) for operand in operands}
+            case Junction(_, operands):
+                deciding, found = not node.is_conjunction, {self._known.get(operand) for operand in operands}
                 return deciding if deciding in found else None if None in found else not deciding
-            case NextStep() | Until() | Release() | Count():
+            case NextStep() | Fixpoint() | Count():
                 return None
             case _:
                 assert_never(node)
@@ -119,9 +117,7 @@ class Run:
         """A node passes over the run if its unfolding there comes down to "the same again at the next position"."""
         known = self._known.get
         match node:
-            case Until(direction, beyond, left, right) if (known(left), known(right)) == (True, False):
-                return _Way(direction, beyond)
-            case Release(direction, beyond, left, right) if (known(left), known(right)) == (False, True):
+            case Fixpoint(until, direction, beyond, left, right) if (known(left), known(right)) == (until, not until):
                 return _Way(direction, beyond)
             case Count(at_least, _, operand) if known(operand) == (not at_least):
                 return _Way(FORWARD, not at_least)

@@ -139,10 +139,8 @@ class Assembler:
         columns = dict(draft.case_columns)
         for key, of_events in draft.event_columns.items():
             if key.startswith(CASE_PREFIX):
-                column, bare = (
-                    self._first_of_each_case(key, of_events, draft.offsets, cases),
-                    key.removeprefix(CASE_PREFIX),
-                )
+                column = self._first_of_each_case(key, of_events, draft.offsets, cases)
+                bare = key.removeprefix(CASE_PREFIX)
                 columns[bare] = columns[bare].or_else(column) if bare in columns else column
         columns.pop(NAME_KEY, None)
         return columns

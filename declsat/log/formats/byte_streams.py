@@ -42,16 +42,14 @@ class ByteSource:
         return next(self.chunks(), b"")
 
     def check_unpacked_size(self, size: int, packed_size: int) -> None:
+        limit = "the limit on decompressed size"
         if size > limits.MAX_DECOMPRESSED_BYTES:
-            gibibytes = limits.MAX_DECOMPRESSED_BYTES / 2**30
-            raise LimitError(
-                f"the file unpacks to more than {gibibytes:g} GiB, the limit on decompressed size", self.name
-            )
-        if size > max(_HARMLESS_BYTES, limits.MAX_EXPANSION * packed_size):
-            cause = (
-                f"the file unpacks to more than {limits.MAX_EXPANSION} times its size, the limit on decompressed size"
-            )
-            raise LimitError(f"{cause}. If it is a real log, unpack it first.", self.name)
+            cause = f"{limits.MAX_DECOMPRESSED_BYTES / 2**30:g} GiB, {limit}"
+        elif size > max(_HARMLESS_BYTES, limits.MAX_EXPANSION * packed_size):
+            cause = f"{limits.MAX_EXPANSION} times its size, {limit}. If it is a real log, unpack it first."
+        else:
+            return
+        raise LimitError(f"the file unpacks to more than {cause}", self.name)
 
     @contextmanager
     def faults_explained(self) -> Iterator[None]:
