@@ -1,6 +1,6 @@
 """A case as repair sees it, and a plan for editing it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
@@ -66,6 +66,10 @@ class Plan:
     """The price of the constraints that stay violated."""
     values: Mapping[Cell, Value | None] = field(default_factory=dict)
     """The values that served the case it was made for, in case solving for them again fails."""
+
+
+def renumbered(literals: Iterable[TheoryLiteral], numbers: Mapping[int, int]) -> tuple[TheoryLiteral, ...]:
+    return tuple(each._replace(cells=tuple(Cell(numbers.get(x, x), key) for x, key in each.cells)) for each in literals)
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,6 +18,7 @@ FIRST = "the first event"
 
 _STEPS = {Operator.NEXT: True, Operator.WEAK_NEXT: True, Operator.YESTERDAY: False}
 _PAST = (Operator.ONCE, Operator.HISTORICALLY, Operator.SINCE)
+_WEAK = (Operator.WEAK_NEXT, Operator.ALWAYS, Operator.RELEASE, Operator.WEAK_UNTIL, Operator.HISTORICALLY)
 _CONNECTIVES = (Operator.NOT, Operator.AND, Operator.OR, Operator.IMPLIES, Operator.IFF)
 
 _Lower = Callable[[Formula, bool], Form]
@@ -188,17 +189,9 @@ def _on_empty_trace(formula: Formula) -> bool:
         case AtLeast(count):
             return count == 0
         case Apply(operator) if operator in _CONNECTIVES:
-            return (
-                _connect(formula, True, lambda part, positive: TRUE if _on_empty_trace(part) == positive else FALSE)
-                is TRUE
-            )
+            decided = _connect(formula, True, lambda part, sign: TRUE if _on_empty_trace(part) == sign else FALSE)
+            return decided is TRUE
         case Apply(operator):
-            return operator in (
-                Operator.WEAK_NEXT,
-                Operator.ALWAYS,
-                Operator.RELEASE,
-                Operator.WEAK_UNTIL,
-                Operator.HISTORICALLY,
-            )
+            return operator in _WEAK
         case _:
             assert_never(formula)

@@ -58,9 +58,7 @@ def domains_of(problem: RepairProblem, order: ValueOrder, atoms: Sequence[Theory
     for atom in atoms:
         if atom.calculates:
             # In arithmetic a date goes with a date, and any other key is a number.
-            dated = any(datetime in kinds[read.key] for read in atom.reads) or datetime in map(
-                meant_kind, atom.constants
-            )
+            dated = datetime in set(map(meant_kind, atom.constants)).union(*(kinds[read.key] for read in atom.reads))
             for read in atom.reads:
                 if not kinds[read.key] & {float, datetime}:
                     kinds[read.key] |= {float, datetime} if dated else {float}

@@ -11,15 +11,15 @@ nothing and the joint edits break nothing, that bound is met. Otherwise the part
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from declsat.automata.dfa import TooLarge
 from declsat.automata.edit_alphabet import EventClass
-from declsat.edits.cases import INFEASIBLE, Case, Insertion, Outcome, Plan
+from declsat.edits.cases import INFEASIBLE, Case, Insertion, Outcome, Plan, renumbered
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.until_form import Counting, StrictUntil, forms_in
 from declsat.engines.search import AutomatonSearch, RuleSet, Spelled
 from declsat.engines.shortest_path import EditPrices
-from declsat.theory.atoms import Cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,29 +31,18 @@ class Part:
 
 class Decomposition:
     def __init__(self, compiled: CompiledModel, search: AutomatonSearch, split: bool = True) -> None:
-        self.compiled, self.search = compiled, search
-        parts = (
-            _connected(compiled, search.named)
-            if split
-            else [Part(tuple(range(len(compiled.forms))), frozenset().union(*search.named), False)]
-        )
+        self.search = search
+        whole = Part(tuple(range(len(compiled.forms))), frozenset().union(*search.named), False)
+        parts = _connected(compiled, search.named) if split else [whole]
         self.hub = [part for part in parts if not part.blind]
         self.blind = [part for part in parts if part.blind]
         self.of_rule = {rule: part for part in parts for rule in part.rules}
         self.of_activity = {name: part for part in self.blind for name in part.activities}
 
-    def repair(
-        self,
-        case: Case,
-        violated: Sequence[int],
-        deadline: float | None,
-        otherwise: Callable[[RuleSet], Outcome] | None,
-    ) -> Outcome:
-        """`otherwise` solves a blind part that is too large for the search. A hub that is raises TooLarge."""
-        return _CaseSplit(self, case, violated, deadline, otherwise).run()
 
+class SplitRepair:
+    """`otherwise` solves a blind part that is too large for the search. A hub that is raises TooLarge."""
 
-class _CaseSplit:
     def __init__(
         self,
         parts: Decomposition,
@@ -62,13 +51,8 @@ class _CaseSplit:
         deadline: float | None,
         otherwise: Callable[[RuleSet], Outcome] | None,
     ) -> None:
-        self._parts, self._search, self._case, self._deadline, self._otherwise = (
-            parts,
-            parts.search,
-            case,
-            deadline,
-            otherwise,
-        )
+        self._parts, self._search, self._case = parts, parts.search, case
+        self._deadline, self._otherwise = deadline, otherwise
         self._symbols: list[EventClass] = parts.search.alphabet.symbols(case)
         self._violated = {parts.of_rule[rule] for rule in violated}
         self._hub = list(parts.hub)
@@ -158,19 +142,15 @@ class _CaseSplit:
 
     def _joint_plan(self, solutions: Sequence[Spelled]) -> Plan:
         length, insertions = len(self._case), _insertions(solutions)
-        events = {(source, length + number): length + place for place, (_, source, number) in enumerate(insertions)}
+        numbers: list[dict[int, int]] = [{} for _ in solutions]
+        for place, (_, source, number) in enumerate(insertions):
+            numbers[source][length + number] = length + place
         plans = [solution.plan for solution in solutions]
         return Plan(
             tuple(sorted(position for plan in plans for position in plan.deleted)),
             tuple(insertion for insertion, _, _ in insertions),
             tuple(cell for plan in plans for cell in plan.modified),
-            tuple(
-                theory_literal._replace(
-                    cells=tuple(Cell(events.get((source, event), event), key) for event, key in theory_literal.cells)
-                )
-                for source, plan in enumerate(plans)
-                for theory_literal in plan.theory_literals
-            ),
+            tuple(chain.from_iterable(map(renumbered, (plan.theory_literals for plan in plans), numbers))),
             sum(plan.penalty for plan in plans),
         )
 

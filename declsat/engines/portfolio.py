@@ -14,7 +14,7 @@ from declsat.edits.cases import INFEASIBLE, Case, Outcome
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.problem import RepairProblem
 from declsat.engines.anytime import greedy_plan, repair_by_maxsat
-from declsat.engines.decomposition import Decomposition
+from declsat.engines.decomposition import Decomposition, SplitRepair
 from declsat.engines.search import AutomatonSearch
 from declsat.errors import CrossCheckError, OptionError, check_choice
 from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp
@@ -112,7 +112,7 @@ class Repairer:
         early = deadline and deadline - (method.timeout or 0) * _SHARE_FOR_SOME_REPAIR
         otherwise = partial(repair_by_maxsat, compiled, case, solver=method.solver, deadline=early)
         try:
-            return parts.repair(case, violated, early, None if thorough else otherwise)
+            return SplitRepair(parts, case, violated, early, None if thorough else otherwise).run()
         except TooLarge:
             return None
         except GiveUp:

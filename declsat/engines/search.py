@@ -138,9 +138,8 @@ class AutomatonSearch:
         met: frozenset[str] = frozenset()
         left = list(rules)
         while left:
-            ordered.append(
-                rule := min(left, key=lambda each: (len(self.named[each] - met), len(self.automaton(((each,),)))))
-            )
+            rule = min(left, key=lambda each: (len(self.named[each] - met), len(self.automaton(((each,),)))))
+            ordered.append(rule)
             met |= self.named[rule]
             left.remove(rule)
         return ordered

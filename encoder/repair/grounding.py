@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias, assert_never
 
-from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.until_form import FALSE, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
-from declsat.encoder.repair.definitions import NO, YES, Definitions
+from declsat.encoder.repair.definitions import NO, YES
 from declsat.encoder.repair.slots import Slot, Slots
 from declsat.encoder.repair.time_literals import TimeLiterals
 from declsat.encoder.repair.value_literals import ValueLiterals
@@ -44,21 +43,9 @@ class Claim:
 
 
 class SlotGrounding:
-    def __init__(
-        self,
-        compiled: CompiledModel,
-        slots: Slots,
-        time_literals: TimeLiterals,
-        payloads: ValueLiterals,
-        clauses: Definitions,
-    ) -> None:
-        self._compiled, self._slots, self._time_literals, self._payloads, self._clauses = (
-            compiled,
-            slots,
-            time_literals,
-            payloads,
-            clauses,
-        )
+    def __init__(self, slots: Slots, times: TimeLiterals, payloads: ValueLiterals) -> None:
+        self._compiled, self._clauses = slots.compiled, slots.clauses
+        self._slots, self._times, self._payloads = slots, times, payloads
         self._literals: dict[Key, int] = {}
         self._claims: dict[Key, Claim] = {}
         self.claims_by_literal: dict[int, Claim] = {}
@@ -143,7 +130,7 @@ class SlotGrounding:
                 cells = self._payloads.cells(form.atom, holders(form, slot, bound))
                 return self._payloads.literal(TheoryLiteral(form.atom, form.positive, cells))
             case Gap():
-                return self._time_literals.gap(form, slot, bound[form.anchor])
+                return self._times.gap(form, slot, bound[form.anchor])
             case Freeze():
                 return self.literal(form.body, slot, {**bound, form.name: slot})
             case StrictUntil() | Counting():

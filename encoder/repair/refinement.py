@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from declsat.edits.cases import Case, Insertion, Plan
+from declsat.edits.cases import Case, Insertion, Plan, renumbered
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.until_form import Counting, Form, Passes, StrictUntil, forms_in
 from declsat.encoder.repair.candidate import Candidate
@@ -28,10 +28,10 @@ class RepairEncoding:
         self.out_of_reach: list[TheoryLiteral] = []
         """Theory literals that were ruled out without a proof. From then on, the optimum is no lower bound."""
         self._slots = Slots(compiled, case, clauses)
-        time_literals = TimeLiterals(case, self._slots, clauses)
-        self._payloads = ValueLiterals(compiled, case, self._slots, time_literals, clauses)
-        self._grounding = SlotGrounding(compiled, self._slots, time_literals, self._payloads, clauses)
-        self._scheduler = Scheduler(case, self._slots, time_literals if compiled.reads_times else None, clauses)
+        times = TimeLiterals(self._slots)
+        self._payloads = ValueLiterals(self._slots, times)
+        self._grounding = SlotGrounding(self._slots, times, self._payloads)
+        self._scheduler = Scheduler(self._slots, times)
         self._promises: dict[int, int] = {}
         """By constraint, the literal that promises it, once a candidate has broken it."""
         self._ended: set[StrictUntil | Counting] = set()
@@ -112,20 +112,14 @@ class RepairEncoding:
         new_times: dict[Cell, Value | None] = {}
         if TIME_KEY in compiled.model.condition_keys:
             new_times = {Cell(slot.id, TIME_KEY): from_microseconds(times[slot] or 0) for slot in new_events}
-        open_literals = [
-            theory_literal
-            for theory_literal in theory_literals
-            if any(cell in unknowns or cell in new_times for cell in theory_literal.cells)
-        ]
+        open_literals = [each for each in theory_literals if any(x in unknowns or x in new_times for x in each.cells)]
         with compiled.theory.until(self.clauses.deadline):
             values, conflicts = compiled.theory.choose(
                 open_literals, unknowns, lambda cell: new_times.get(cell) or payloads.given(cell)
             )
         for conflict in conflicts:
             payloads.forbid(conflict, frozenset(unknowns))
-            if not conflict.proven or any(
-                cell in new_times for theory_literal in conflict.theory_literals for cell in theory_literal.cells
-            ):
+            if not conflict.proven or any(x in new_times for each in conflict.theory_literals for x in each.cells):
                 self.out_of_reach += conflict.theory_literals
         return values | new_times
 
@@ -185,10 +179,7 @@ class RepairEncoding:
             deleted=tuple(position for position in range(length) if position not in numbers),
             inserted=tuple(inserted),
             modified=tuple(cell for cell in candidate.values if 0 <= cell.event < length),
-            theory_literals=tuple(
-                theory_literal._replace(cells=tuple(Cell(numbers[event], key) for event, key in theory_literal.cells))
-                for theory_literal in candidate.relied_on
-            ),
+            theory_literals=renumbered(candidate.relied_on, numbers),
             values={Cell(numbers[event], key): value for (event, key), value in candidate.values.items()},
             penalty=sum(self._compiled.costs.violations[rule] or 0 for rule in violated),
         )

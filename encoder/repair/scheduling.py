@@ -6,8 +6,7 @@ from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
 
-from declsat.edits.cases import Case
-from declsat.encoder.repair.definitions import YES, Definitions
+from declsat.encoder.repair.definitions import YES
 from declsat.encoder.repair.slots import START, Before, Slot, Slots
 from declsat.encoder.repair.time_literals import TimeBound, TimeLiterals
 from declsat.theory.difference_logic import ZERO, DifferenceBound, nearest_solution, negative_cycle
@@ -41,8 +40,9 @@ class Scheduler:
     So one round finds many conflicts, and the events may yet turn out to be a repair.
     """
 
-    def __init__(self, case: Case, slots: Slots, time_literals: TimeLiterals | None, clauses: Definitions) -> None:
-        self._case, self._slots, self._time_literals, self._clauses = case, slots, time_literals, clauses
+    def __init__(self, slots: Slots, times: TimeLiterals) -> None:
+        self._case, self._slots, self._clauses = slots.case, slots, slots.clauses
+        self._time_literals, self._timed = times, slots.compiled.reads_times
 
     def schedule(
         self, present: Sequence[Slot], orderings: Mapping[int, Before], bounds: Mapping[int, TimeBound]
@@ -50,26 +50,26 @@ class Scheduler:
         """None, with clauses added, if backward timestamps leave an inserted event outside its neighbours'."""
         length = len(self._case)
         if not present or present[-1].id < length:
-            return list(present), {slot: self._case.times[slot.id] for slot in present if self._time_literals}
+            return list(present), {slot: self._case.times[slot.id] for slot in present if self._timed}
         edges = _edges(present, orderings)
         while len(events := _sorted(present, edges, {})) < len(present):
             placed = set(events)
             cycle = _cycle([edge for edge in edges if edge.first not in placed])
             self._clauses.lemma(*(-edge.literal for edge in cycle))
             edges.remove(max(cycle, key=lambda edge: abs(edge.literal)))
-        if self._time_literals is None:
+        if not self._timed:
             return events, {}
         times = self._times(events, edges if self._time_literals.in_order else [], bounds)
         if self._time_literals.in_order:
             events = _sorted(events, edges, times)
-        elif not self._between_neighbours(self._time_literals, events, times):
+        elif not self._between_neighbours(events, times):
             return None
         return events, {slot: self._case.times[slot.id] if slot.id < length else times[slot] for slot in events}
 
     def centred(self, events: Sequence[Slot], bounds: Mapping[int, TimeBound]) -> dict[Slot, int | None]:
         """For events that have been scheduled, timestamps in the middle of the room they have; none if that is moot."""
         length = len(self._case)
-        if self._time_literals is None or not self._time_literals.in_order or all(slot.id < length for slot in events):
+        if not self._timed or not self._time_literals.in_order or all(slot.id < length for slot in events):
             return {}
         fixed, free, limits, _ = self._network(events, [_Edge(*pair, YES) for pair in pairwise(events)], bounds)
         if negative_cycle(len(free), limits):
@@ -118,9 +118,7 @@ class Scheduler:
             network.reasons.append((literal,))
         return network
 
-    def _between_neighbours(
-        self, time_literals: TimeLiterals, events: Sequence[Slot], times: Mapping[Slot, int]
-    ) -> bool:
+    def _between_neighbours(self, events: Sequence[Slot], times: Mapping[Slot, int]) -> bool:
         """Where timestamps run backwards, order says nothing of time beyond the nearest kept events on each side."""
         length, clauses, precedes = len(self._case), self._clauses, self._slots.precedes
         timed = [slot for slot in self._slots.all[:length] if self._case.times[slot.id] is not None]
@@ -128,26 +126,18 @@ class Scheduler:
         fits = True
         for low, high in pairwise(posts):
             ends = [events[place] for place in (low, high) if 0 <= place < len(events)]
-            run = [
-                slot
-                for place, slot in enumerate(events)
-                if low <= place <= high and (slot in ends or slot.id >= length)
-            ]
+            run = [slot for slot in events[max(low, 0) : high + 1] if slot in ends or slot.id >= length]
             backwards = len(ends) == 2 and times[ends[0]] > times[ends[1]]
-            first_id, last_id = (
-                (events[low].id if low >= 0 else -1),
-                (events[high].id if high < len(events) else length),
-            )
+            first_id = events[low].id if low >= 0 else -1
+            last_id = events[high].id if high < len(events) else length
             others = [slot.present for slot in timed if first_id < slot.id < last_id]
             for first, second in pairwise(run):
                 early, late = (second, first) if backwards else (first, second)
                 if times[early] > times[late]:
-                    chain = list(
-                        dict.fromkeys([*events[max(low, 0) : low + 1], first, second, *events[high : high + 1]])
-                    )
+                    chain = dict.fromkeys([*events[max(low, 0) : low + 1], first, second, *events[high : high + 1]])
                     moved = [precedes(after, before) for before, after in pairwise(chain)]
                     absent = [-slot.present for slot in chain]
-                    clauses.define(YES, [*absent, *others, *moved, time_literals.at_most(early.id, late.id, 0)])
+                    clauses.define(YES, [*absent, *others, *moved, self._time_literals.at_most(early.id, late.id, 0)])
                     fits = False
         return fits
 
@@ -159,17 +149,12 @@ def _edges(present: Sequence[Slot], orderings: Mapping[int, Before]) -> list[_Ed
     edges = [_Edge(first, second, YES) for family in families.values() for first, second in pairwise(family)]
 
     def edge(first: Slot, second: Slot, literal: int) -> _Edge:
-        return _Edge(
-            families[first.float][-1] if first.float else first,
-            families[second.float][0] if second.float else second,
-            literal,
-        )
+        tail = families[first.float][-1] if first.float else first
+        return _Edge(tail, families[second.float][0] if second.float else second, literal)
 
     for floating in families:
-        if floating is not None and floating.parent is not None and floating.parent is not START:
-            edges.append(
-                edge(floating.parent, floating, YES) if floating.later else edge(floating, floating.parent, YES)
-            )
+        if floating is not None and (parent := floating.parent) is not None and parent is not START:
+            edges.append(edge(parent, floating, YES) if floating.later else edge(floating, parent, YES))
     return edges + [edge(first, second, literal) for literal, (first, second) in orderings.items()]
 
 

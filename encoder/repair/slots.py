@@ -69,7 +69,7 @@ class Slots:
     """Slots that are absent have a place in the order too, so that the order is total whatever is present."""
 
     def __init__(self, compiled: CompiledModel, case: Case, clauses: Definitions) -> None:
-        self._compiled, self._clauses = compiled, clauses
+        self.compiled, self.case, self.clauses = compiled, case, clauses
         self.unit = _UNIT_ABOVE_FREE_EDITS if 0 in compiled.costs.edit_prices else 1
         """The weight of one unit of cost."""
         self.all: list[Slot] = []
@@ -85,8 +85,8 @@ class Slots:
         if price is None:
             return NO
         # Solvers try false first, so the variable is the edit, not its absence.
-        literal = self._clauses.new()
-        self._clauses.problem.soft.append(((-literal,), price * self.unit or 1))
+        literal = self.clauses.new()
+        self.clauses.problem.soft.append(((-literal,), price * self.unit or 1))
         return literal
 
     def of(self, activities: Activities) -> list[Slot]:
@@ -99,21 +99,19 @@ class Slots:
     def witness(
         self, parent: Slot, origin: Form, activities: tuple[str, ...], price: int, later: bool, pinned: bool
     ) -> Slot:
-        if (
-            len(self.all) > limits.MAX_INSERTION_CANDIDATES
-            and self.all[-limits.MAX_INSERTION_CANDIDATES].parent is not None
-        ):
-            raise GiveUp(f"the limit of {limits.MAX_INSERTION_CANDIDATES:,} candidate insertions per trace was reached")
+        most = limits.MAX_INSERTION_CANDIDATES
+        if len(self.all) > most and self.all[-most].parent is not None:
+            raise GiveUp(f"the limit of {most:,} candidate insertions per trace was reached")
         slot = Slot(len(self.all), self.edit(price), activities, (0,), None, parent, origin, later, pinned)
         if pinned:
             slot.rank, slot.float = (*parent.rank[:-1], (slot.id + 1) * (1 if later else -1), 0), parent.float
         else:
-            slot.float, self._order_encodings[slot] = slot, OrderEncoding(self._clauses)
+            slot.float, self._order_encodings[slot] = slot, OrderEncoding(self.clauses)
             if later:
                 slot.after = parent.float.after if parent.float else parent.rank
             else:
                 slot.before = parent.float.before if parent.float else parent.rank
-        self._clauses.lemma(-slot.present, parent.present)
+        self.clauses.lemma(-slot.present, parent.present)
         if not pinned and parent.float is not None:
             self._relate(parent.float, slot, YES if later else NO)
         return self._add(slot)
@@ -125,7 +123,7 @@ class Slots:
         if len(named) == len(slot.activities):
             return YES if positive else NO
         literals = [self._choice(slot, name) for name in named]
-        return self._clauses.any_of(*literals) if positive else self._clauses.all_of(*(-each for each in literals))
+        return self.clauses.any_of(*literals) if positive else self.clauses.all_of(*(-each for each in literals))
 
     def precedes(self, first: Slot, second: Slot) -> int:
         if first.float is second.float:
@@ -148,10 +146,10 @@ class Slots:
         if first.before <= second.after or second.before <= first.after:
             return YES if first.before <= second.after else NO
         known = self._orderings.get(first, {}).get(second)
-        return known or self._ordering(self._clauses.new(), first, second)
+        return known or self._ordering(self.clauses.new(), first, second)
 
     def _ordering(self, literal: int, first: Slot, second: Slot) -> int:
-        self._clauses.meanings[literal], self._clauses.meanings[-literal] = Before(first, second), Before(second, first)
+        self.clauses.meanings[literal], self.clauses.meanings[-literal] = Before(first, second), Before(second, first)
         self._relate(first, second, literal)
         return literal
 
@@ -159,16 +157,15 @@ class Slots:
         """Forbid the cycles of three that the pair closes. Longer ones are forbidden when a candidate has them."""
         from_first, from_second = self._orderings.setdefault(first, {}), self._orderings.setdefault(second, {})
         for third in islice((third for third in from_second if third in from_first), _MOST_TRIANGLES):
-            self._clauses.lemma(-literal, -from_second[third], from_first[third])
-            self._clauses.lemma(literal, from_second[third], -from_first[third])
+            self.clauses.lemma(-literal, -from_second[third], from_first[third])
+            self.clauses.lemma(literal, from_second[third], -from_first[third])
         from_first[second], from_second[first] = literal, -literal
 
     def _choice(self, slot: Slot, activity: str) -> int:
         if activity not in slot.choices:
-            literal, clauses = self._clauses.new(), self._clauses
-            clauses.meanings[literal], clauses.meanings[-literal] = (
-                ActivityChoice(slot, activity, way) for way in (True, False)
-            )
+            literal, clauses = self.clauses.new(), self.clauses
+            clauses.meanings[literal] = ActivityChoice(slot, activity, True)
+            clauses.meanings[-literal] = ActivityChoice(slot, activity, False)
             for other in slot.choices.values():
                 clauses.lemma(-literal, -other)
             slot.choices[activity] = literal

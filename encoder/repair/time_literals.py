@@ -5,9 +5,8 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from declsat.edits.cases import Case
 from declsat.edits.until_form import Gap
-from declsat.encoder.repair.definitions import NO, YES, Definitions, OrderEncoding
+from declsat.encoder.repair.definitions import NO, YES, OrderEncoding
 from declsat.encoder.repair.slots import Slot, Slots
 from declsat.theory.difference_logic import ZERO
 from declsat.theory.linearize import MICROSECONDS, Alternatives, Limit
@@ -25,8 +24,9 @@ class TimeBound(NamedTuple):
 
 
 class TimeLiterals:
-    def __init__(self, case: Case, slots: Slots, clauses: Definitions) -> None:
-        self._case, self._slots, self._clauses = case, slots, clauses
+    def __init__(self, slots: Slots) -> None:
+        case = self._case = slots.case
+        self._slots, self._clauses = slots, slots.clauses
         self._order_encodings: dict[tuple[int, int], OrderEncoding[int]] = {}
         self._timed = [slots.all[position] for position, time in enumerate(case.times) if time is not None]
         self._times = [time for time in case.times if time is not None]
@@ -67,9 +67,8 @@ class TimeLiterals:
             return YES if limit >= 0 else NO
         if left < right:
             return -self.at_most(right, left, -limit - 1)
-        order_encoding = self._order_encodings.get((left, right)) or self._order_encodings.setdefault(
-            (left, right), OrderEncoding(self._clauses)
-        )
+        if (order_encoding := self._order_encodings.get((left, right))) is None:
+            order_encoding = self._order_encodings[left, right] = OrderEncoding(self._clauses)
         if (literal := order_encoding.literals.get(limit)) is None:
             literal = order_encoding.add(limit)
             self._clauses.meanings[literal] = TimeBound(left, right, limit)

@@ -9,9 +9,7 @@ from contextlib import suppress
 from datetime import datetime
 from itertools import combinations, islice
 
-from declsat.edits.cases import Case
-from declsat.edits.compiled_model import CompiledModel
-from declsat.encoder.repair.definitions import NO, YES, Definitions
+from declsat.encoder.repair.definitions import NO, YES
 from declsat.encoder.repair.slots import Slot, Slots
 from declsat.encoder.repair.time_literals import TimeLiterals
 from declsat.log.events import NAME_KEY, TIME_KEY
@@ -27,16 +25,9 @@ _MOST_COMPARED = 12
 
 
 class ValueLiterals:
-    def __init__(
-        self, compiled: CompiledModel, case: Case, slots: Slots, time_literals: TimeLiterals, clauses: Definitions
-    ) -> None:
-        self._compiled, self._case, self._slots, self._time_literals, self._clauses = (
-            compiled,
-            case,
-            slots,
-            time_literals,
-            clauses,
-        )
+    def __init__(self, slots: Slots, times: TimeLiterals) -> None:
+        self._compiled, self._case, self._clauses = slots.compiled, slots.case, slots.clauses
+        self._slots, self._times = slots, times
         self.changes: dict[Cell, int] = {}
         """Whether an edit sets the cell: NO if none may, and YES if the event is new."""
         self._literals: dict[TheoryLiteral, int] = {}
@@ -63,8 +54,8 @@ class ValueLiterals:
 
     def forbid(self, conflict: TheoryConflict, set_cells: frozenset[Cell]) -> None:
         """Rule out the conflict for as long as the same cells are set."""
-        ways_out = [-self._literals[theory_literal] for theory_literal in conflict.theory_literals]
-        for cell in dict.fromkeys(cell for theory_literal in conflict.theory_literals for cell in theory_literal.cells):
+        ways_out = [-self._literals[each] for each in conflict.theory_literals]
+        for cell in dict.fromkeys(cell for each in conflict.theory_literals for cell in each.cells):
             ways_out.append(self._outside_domain(cell) if cell in set_cells else self.changes[cell])
         self._clauses.lemma(*ways_out)
 
@@ -99,7 +90,7 @@ class ValueLiterals:
             return YES if atom.passes([self.given(cell) for cell in cells]) == passes else NO
         operands = [Variable(cell.event, datetime) if self.is_new_time(cell) else self.given(cell) for cell in cells]
         with suppress(Nonlinear):
-            return self._time_literals.meets(choices(atom, passes, operands))
+            return self._times.meets(choices(atom, passes, operands))
         return None
 
     def _restriction(self, cell: Cell, constraint: CspConstraint) -> int:
@@ -123,13 +114,13 @@ class ValueLiterals:
 
     def _tabulate(self, literal: int, theory_literal: TheoryLiteral, first: Cell, second: Cell) -> None:
         """If both cells are set from short lists, say which values go together."""
-        given = {cell: self.given(cell) for cell in theory_literal.cells}
+        atom, passes, cells = theory_literal
+        given = {cell: self.given(cell) for cell in cells}
         for value, chosen in self._values(first) if self._values(second) else ():
             fitting = [
                 partner
                 for other, partner in self._values(second)
-                if theory_literal.atom.passes(list((given | {first: value, second: other}).values()))
-                == theory_literal.passes
+                if atom.passes(list((given | {first: value, second: other}).values())) == passes
             ]
             self._clauses.lemma(-literal, -chosen, -self.changes[second], *fitting)
 

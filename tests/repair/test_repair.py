@@ -8,7 +8,7 @@ import declsat
 from declsat import CrossCheckError, DeclsatWarning, OptionError, parse_model, repair
 from declsat.edits.cases import Outcome, Plan
 from declsat.engines import portfolio
-from declsat.engines.decomposition import Decomposition
+from declsat.engines.decomposition import SplitRepair
 
 pytestmark = pytest.mark.filterwarnings("ignore:the model's:declsat.DeclsatWarning")
 
@@ -138,13 +138,13 @@ def test_without_time_nothing_is_claimed(engine):
 
 
 def test_a_wrong_repair_is_caught_by_the_replay(monkeypatch):
-    monkeypatch.setattr(Decomposition, "repair", lambda *_: Outcome(Plan(deleted=(1,)), 1))
+    monkeypatch.setattr(SplitRepair, "run", lambda *_: Outcome(Plan(deleted=(1,)), 1))
     with pytest.raises(CrossCheckError, match=r"case '0'.*Absence\[a\]"):
         one("ab", "Absence[a]", jobs=1)
 
 
 def test_a_wrong_optimum_is_caught_by_the_other_engine(monkeypatch):
-    monkeypatch.setattr(Decomposition, "repair", lambda *_: Outcome(Plan(deleted=(0, 1)), 2))
+    monkeypatch.setattr(SplitRepair, "run", lambda *_: Outcome(Plan(deleted=(0, 1)), 2))
     with pytest.raises(CrossCheckError, match="MaxSAT finds 1, and search 2"):
         one("ab", "Absence[a]", engine="both", jobs=1)
 

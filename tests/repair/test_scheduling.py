@@ -25,8 +25,8 @@ class Bench:
         case = Case(["a"] * len(seconds), [second * SECOND for second in seconds], {}, {})
         self.clauses = Definitions(None)
         self.slots = Slots(compiled, case, self.clauses)
-        self.times = TimeLiterals(case, self.slots, self.clauses)
-        self.scheduler = Scheduler(case, self.slots, self.times, self.clauses)
+        self.times = TimeLiterals(self.slots)
+        self.scheduler = Scheduler(self.slots, self.times)
         self.logged = self.slots.all[:]
         self.x, self.y = (self.slots.witness(START, TRUE, ("b",), 1, later=True, pinned=False) for _ in range(2))
 
