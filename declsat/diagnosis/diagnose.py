@@ -80,7 +80,7 @@ def diagnose(
     problem = RepairProblem(asked, Costs.of([1] * len(asked)), activities, {}, missing, vacuous, open_case=True)
     satisfier = Satisfier(problem, method)
     outcome = satisfier.ask(range(len(parsed)))
-    if outcome is INFEASIBLE:
+    if outcome == INFEASIBLE:
         return _of_contradictory(parsed, satisfier, method)
     if outcome.plan is None:
         return Diagnosis(parsed, None, notes=(f"Neither a witness nor a conflict was found: {outcome.obstacle}.",))
@@ -105,7 +105,7 @@ def _of_satisfiable(model: Model, satisfier: Satisfier, method: Method, outcome:
             if found.plan is not None:
                 alive.update(event.activity for event in satisfier.trace(found.plan, [*everything, probe])[0].events)
             else:
-                (dead if found is INFEASIBLE else undecided).append(name)
+                (dead if found == INFEASIBLE else undecided).append(name)
     notes += [f"It is undecided whether {name!r} can occur." for name in undecided if name not in alive]
     return Diagnosis(model, True, witness, (), tuple(everything), tuple(dead), tuple(notes))
 

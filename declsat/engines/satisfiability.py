@@ -53,8 +53,8 @@ class Satisfier:
             for end in range(len(needed), 0, -size):
                 rest = needed[: max(0, end - size)] + needed[end:]
                 outcome = self.ask(rest)
-                needed = rest if outcome is INFEASIBLE else needed
-                minimal &= size > 1 or outcome is INFEASIBLE or outcome.plan is not None
+                needed = rest if outcome == INFEASIBLE else needed
+                minimal &= size > 1 or outcome == INFEASIBLE or outcome.plan is not None
             size //= 2
         return needed, minimal
 
