@@ -52,26 +52,31 @@ class ExternalSolver(RestartingSolver):
 
     def _answer(self, problem: Problem, finished: subprocess.CompletedProcess[str]) -> Solution:
         lines: dict[str, list[str]] = {"s": [], "o": [], "v": []}
+        previous = ""
         for line in finished.stdout.splitlines():
             mark, _, rest = line.strip().partition(" ")
-            lines.get(mark, []).append(rest.strip())
+            if mark == "v" and previous != "v":  # An anytime solver prints each improving assignment.
+                lines["v"].clear()
+            if mark in lines:
+                lines[previous := mark].append(rest.strip())
         if not lines["s"]:
             last_words = "".join(f": {line!r}" for line in finished.stderr.strip().splitlines()[-1:])
             raise self._error(f"{describe_exit(finished.returncode)} without an 's' line{last_words}")
         verdict = lines["s"][-1]
         if verdict == "OPTIMUM FOUND":
-            return self._checked_optimum(problem, " ".join(lines["v"]).split(), lines["o"][-1:])
+            return self._checked_assignment(problem, lines["v"], lines["o"][-1:])
+        if verdict == "SATISFIABLE" and not any(weight for clause, weight in problem.soft if clause):
+            # With nothing to optimise, clasp answers as a SAT solver does.
+            return self._checked_assignment(problem, lines["v"], [])
         if verdict not in _OTHER_VERDICTS:
             raise self._error(f"gave the unknown status {verdict!r}")
         return Solution(_OTHER_VERDICTS[verdict])
 
-    def _checked_optimum(self, problem: Problem, values: list[str], claimed: list[str]) -> Solution:
-        if not values and problem.variables and (problem.hard or problem.soft):
+    def _checked_assignment(self, problem: Problem, lines: list[str], claimed: list[str]) -> Solution:
+        if not any(lines) and problem.variables and (problem.hard or problem.soft):
             raise self._error("gave no assignment in a 'v' line; it may need an option to print one")
         try:
-            true_variables = frozenset(
-                variable for variable in _true_variables(values) if variable <= problem.variables
-            )
+            true_variables = frozenset(x for x in _true_variables(lines, problem.variables) if x <= problem.variables)
         except ValueError:
             raise self._error("gave a 'v' line that is neither bits nor literals") from None
         cost = problem.cost_of(true_variables)
@@ -97,9 +102,16 @@ def _seconds_left(deadline: float | None) -> float | None:
     return None if deadline is None or deadline - time.monotonic() > a_week else max(0, deadline - time.monotonic())
 
 
-def _true_variables(values: list[str]) -> list[int]:
-    """Since 2020 an assignment is a string of bits. Before, it was a list of literals."""
-    bits = "".join(values)
-    if set(bits) <= {"0", "1"}:
+def _true_variables(lines: list[str], variables: int) -> list[int]:
+    """Of the last assignment in the lines. Since 2020 that is a string of bits; before, it was a list of literals."""
+    if set("".join(lines)) <= set("01 "):
+        bits = ""
+        for line in filter(None, lines):
+            bits = (bits if len(bits) < variables else "") + line.replace(" ", "")
         return [variable for variable, bit in enumerate(bits, 1) if bit == "1"]
-    return [literal for literal in map(int, values) if literal > 0]
+    latest: dict[int, int] = {}
+    for literal in filter(None, map(int, " ".join(lines).split())):
+        if abs(literal) in latest:
+            latest.clear()
+        latest[abs(literal)] = literal
+    return [literal for literal in latest.values() if literal > 0]

@@ -39,10 +39,10 @@ class RC2(CoreOptions, Solver):
     """Cores and learnt clauses last from one `solve` to the next, also past a deadline."""
 
     def open(self, problem: Problem) -> Session:
-        return _RC2Session(problem, self)
+        return RC2Session(problem, self)
 
 
-class _RC2Session(Session):
+class RC2Session(Session):
     def __init__(self, problem: Problem, options: CoreOptions) -> None:
         self._problem, self._options = problem, options
         self._search: _RC2Search | None = None
@@ -56,6 +56,14 @@ class _RC2Session(Session):
             self.close()  # It may have stopped halfway through relaxing a core.
             raise
 
+    def harden(self) -> None:
+        """After an optimum, allow only optimal assignments, so that later soft clauses are a second objective."""
+        if (search := self._search) is not None:
+            search.oracle.add_clauses([literal] for literal in search.sels + search.sums)
+            for literal in search.sels + search.sums:
+                del search.wght[literal]
+            search.sels, search.sums, search.sels_set = [], [], set()
+
     def close(self) -> None:
         search, self._search = self._search, None
         if search is not None:
@@ -66,6 +74,9 @@ class SafeRC2(rc2.RC2):  # type: ignore[misc]
     """RC2 on an Oracle and Totalizers, which Ctrl-C may hit at any moment."""
 
     __del__ = NO_DESTRUCTOR
+
+    sels: list[int]
+    sums: list[int]
 
     def assume(self, selectors: Iterable[tuple[int, int]]) -> None:
         """Take on soft clauses, as a Loader gives them."""

@@ -5,16 +5,12 @@ import shlex
 import shutil
 from collections.abc import Callable, Mapping
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 from declsat.errors import OptionError, check_choice
-from declsat.solvers.external import ExternalSolver
-from declsat.solvers.fm import FuMalik
 from declsat.solvers.interface import Solver
-from declsat.solvers.lsu import LinearSearch
 from declsat.solvers.oracle import BACKENDS
-from declsat.solvers.rc2 import RC2
-from declsat.solvers.stratified import StratifiedRC2
 
 DEFAULT_SOLVER = "rc2"
 
@@ -39,17 +35,21 @@ def get_solver(solver: str | Solver = DEFAULT_SOLVER) -> Solver:
     return _FAMILIES[family](settings)
 
 
-def _configured(family: Callable[..., Solver], words: Mapping[str, tuple[str, object]], settings: str) -> Solver:
+def _configured(module: str, family: str, words: Mapping[str, tuple[str, object]], settings: str) -> Solver:
+    """The module is imported only now, since a run uses one solver and each takes time to load."""
     fields: dict[str, Any] = {}
     for word in settings.lower().replace(",", " ").split():
         check_choice("a setting of this solver", word, words)
         field, value = words[word]
         if fields.setdefault(field, value) != value:
             raise OptionError(f"the solver setting {word!r} contradicts an earlier one in {settings!r}")
-    return family(**fields)
+    solver: Solver = getattr(import_module(f"declsat.solvers.{module}"), family)(**fields)
+    return solver
 
 
 def _external(command_line: str, header: bool = False) -> Solver:
+    from declsat.solvers.external import ExternalSolver
+
     try:
         words = shlex.split(command_line.replace(os.sep, "/"))
     except ValueError as error:
@@ -62,10 +62,10 @@ def _external(command_line: str, header: bool = False) -> Solver:
 
 
 _FAMILIES: dict[str, Callable[[str], Solver]] = {
-    "rc2": partial(_configured, RC2, _ORACLES | _CORE_OPTIONS),
-    "rc2-stratified": partial(_configured, StratifiedRC2, _ORACLES | _CORE_OPTIONS),
-    "fm": partial(_configured, FuMalik, _ORACLES),
-    "lsu": partial(_configured, LinearSearch, _ORACLES),
+    "rc2": partial(_configured, "rc2", "RC2", _ORACLES | _CORE_OPTIONS),
+    "rc2-stratified": partial(_configured, "stratified", "StratifiedRC2", _ORACLES | _CORE_OPTIONS),
+    "fm": partial(_configured, "fm", "FuMalik", _ORACLES),
+    "lsu": partial(_configured, "lsu", "LinearSearch", _ORACLES),
     "external": _external,
     "external-classic": partial(_external, header=True),
 }

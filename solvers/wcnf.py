@@ -22,6 +22,9 @@ from declsat.solvers.interface import Clause, Problem
 MAX_VARIABLES = 100_000_000
 """A SAT solver reserves memory for every variable up to the highest."""
 
+_WEIGHT_LIMIT = 2**63
+"""Other solvers hold the sum of the weights, and the top above it, in a signed 64-bit integer."""
+
 _OPENERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".xz": lzma.open, ".bz2": bz2.open}
 
 
@@ -38,10 +41,15 @@ def to_pysat(problem: Problem) -> WCNF:
 
 def wcnf_lines(problem: Problem, comments: Iterable[str] = (), *, header: bool = False) -> Iterator[str]:
     """The file's lines, with their ends: as since 2022, or with `header` in the older form with `p wcnf` and a top."""
-    for comment in comments:
-        yield f"c {''.join(char if char.isprintable() else ascii(char)[1:-1] for char in comment)}\n"
     soft = [(clause, weight) for clause, weight in problem.soft if weight]
     top = sum(weight for _, weight in soft) + 1
+    if top >= _WEIGHT_LIMIT:
+        raise LimitError(
+            "the weights of a WCNF file must sum to less than 2^63, and scaled to whole numbers these do not. "
+            "Use weights and costs that are smaller, or have fewer decimals."
+        )
+    for comment in comments:
+        yield f"c {''.join(char if char.isprintable() else ascii(char)[1:-1] for char in comment)}\n"
     if header:
         yield f"p wcnf {problem.variables} {len(problem.hard) + len(soft)} {top}\n"
     for clause in problem.hard:

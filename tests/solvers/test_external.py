@@ -1,4 +1,5 @@
 import shlex
+import shutil
 import sys
 import time
 
@@ -29,6 +30,27 @@ def test_pysats_own_command_is_an_external_solver(family):
 @pytest.mark.parametrize("values", ["v 101", "v 10\nv 1", "v 1 -2 3", "v 1 -2\nv 3 4 0"])
 def test_bits_and_literals_are_both_read(values):
     assert saying(f"c hello\no 4\no 2\ns OPTIMUM FOUND\n{values}").solve(PROBLEM).true_variables == {1, 3}
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        "v -1 2\nv 3 0\no 3\nv 1 -2\nc wrapped\nv 3 0\no 2\ns OPTIMUM FOUND",
+        "o 3\nv 011\no 2\nv 101\ns OPTIMUM FOUND\nv 101",
+        "v 011\nv 10\nv 1\ns OPTIMUM FOUND",
+        "v -1 2 3\nv 1 -2 3\ns OPTIMUM FOUND",
+    ],
+)
+def test_the_last_of_several_assignments_counts(answer):
+    assert saying(answer).solve(PROBLEM).true_variables == {1, 3}
+
+
+@pytest.mark.skipif(not shutil.which("clasp"), reason="clasp is not installed")
+@pytest.mark.parametrize("soft", [[], [([x], 1 + x % 3) for x in range(1, 41)]])
+def test_clasp_agrees_with_rc2(soft):
+    problem = Problem(40, hard=[[-x, -x - 1] for x in range(1, 40)], soft=soft)
+    found = get_solver("external-classic:clasp").solve(problem)
+    assert (found.status, found.lower_bound) == (Status.OPTIMAL, get_solver().solve(problem).lower_bound)
 
 
 @pytest.mark.parametrize(

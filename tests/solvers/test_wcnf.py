@@ -60,3 +60,9 @@ def test_a_missing_or_cut_off_file_is_refused(tmp_path):
     for name in ("missing.wcnf", "cut.wcnf.gz"):
         with pytest.raises(DeclsatError, match=f"{name}: cannot read"):
             read_wcnf(tmp_path / name)
+
+
+def test_weights_that_other_solvers_cannot_add_up_are_refused(tmp_path):
+    with pytest.raises(DeclsatError, match="less than 2"):
+        write_wcnf(Problem(1, soft=[([1], 2**62), ([-1], 2**62)]), tmp_path / "heavy.wcnf")
+    assert not list(tmp_path.iterdir())
