@@ -22,12 +22,12 @@ def warn_of_contradiction(survey: LogSurvey, problem: RepairProblem, method: Met
     uses = {key: KeyUse(kinds=domain.kinds) for key, domain in domains.items()}
     from_nothing = replace(problem, costs=Costs.of([1] * len(model)), uses=uses, open_case=True)
     satisfier = Satisfier(from_nothing, method)
-    if satisfier.ask(range(len(model))) is not INFEASIBLE:
+    if satisfier.ask(range(len(model))) != INFEASIBLE:
         return False
     conflict, _ = satisfier.conflict(range(len(model)))
     # A log's own events may lie outside the domains, and so escape a conflict that new ones cannot.
     anything = Satisfier(replace(from_nothing, model=replace(model, domains={})), method)
-    without_domains = not model.domains or anything.ask(conflict) is INFEASIBLE
+    without_domains = not model.domains or anything.ask(conflict) == INFEASIBLE
     within = "" if without_domains else " within the declared domains"
     listed = "; ".join(str(model[rule]) for rule in conflict)
     warn(f"the model is contradictory: no trace{within} satisfies all of {listed}")
