@@ -29,3 +29,6 @@ MAX_INSERTION_CANDIDATES = 20_000
 
 MAX_QUERY_CANDIDATES = 1_000_000
 """Ways to fill in the placeholders of a query that have to be checked one by one."""
+
+MAX_REMEMBERED_FINISHED_CASES = 10_000
+"""Names of finished cases that a Monitor keeps, to warn of their late events."""

@@ -10,8 +10,10 @@ from typing import Any, TypeAlias, Unpack
 import numpy as np
 
 from declsat.errors import OptionError
+from declsat.log.carrying import carried, carried_keys
 from declsat.log.events import Trace
 from declsat.log.formats.assembly import Assembler
+from declsat.log.formats.lifecycles import lifecycle_key
 from declsat.log.formats.read_options import ReadArguments, ReadOptions
 from declsat.log.formats.sources import read_file, read_object
 from declsat.log.log import Log
@@ -38,7 +40,7 @@ LogSource: TypeAlias = str | os.PathLike[str] | Log | LogFile | Trace | Iterable
 def read_log(source: LogSource, **options: Unpack[ReadArguments]) -> Log:
     """Read a log from a path or an open file, a pandas or Polars frame, a pm4py EventLog, or lists of names or dicts.
 
-    A file may be XES, CSV, TSV, Parquet or .xlsx. The options override what is detected:
+    A file may be XES, CSV, TSV, Parquet, .xlsx, JSON, MXML or OCEL. The options override what is detected:
 
     case, activity, timestamp: the column or key. "Date+Time" joins two columns, and "none" takes no timestamps.
     classifier: one that the XES file declares, or keys to join with "+", or "lifecycle" for names like `a-complete`.
@@ -49,6 +51,11 @@ def read_log(source: LogSource, **options: Unpack[ReadArguments]) -> Log:
     date_format: a strptime pattern, or "unix", "unix-ms", "unix-us", "unix-ns" or "excel".
     sheet: the name of a workbook's sheet.
     sort: False keeps a table's rows in their order, instead of sorting each case by time.
+    sort_column: the column that orders rows with equal times.
+    lifecycle_column: the column or key of the lifecycle transitions.
+    carry: True fills each key that an event lacks with its latest earlier value in the case. Or the keys to fill.
+    object_type: the type of the objects that are the cases of an OCEL log.
+    skip_bad_rows: True drops the rows of a table that cannot be read, with a warning.
     """
     if isinstance(source, Log) and not _given(options):
         return source
@@ -101,12 +108,19 @@ def _pieces(source: LogSource, arguments: dict[str, object]) -> Iterator[Log]:
     options = ReadOptions.of(arguments)
     if isinstance(source, str | os.PathLike):
         assembler = Assembler(options, os.fspath(source))
-        yield from read_file(os.fspath(source), assembler)
+        pieces = read_file(os.fspath(source), assembler)
     elif isinstance(source, io.IOBase):
         is_decoded = isinstance(source, io.TextIOBase)
         assembler = Assembler(replace(options, encoding=None) if is_decoded else options, stream_name(source))
-        yield from read_file(source, assembler)
+        pieces = read_file(source, assembler)
     else:
         assembler = Assembler(options, None)
-        yield from read_object(source, assembler)
+        pieces = read_object(source, assembler)
+    notes = assembler.notes
+    for piece in pieces:
+        lifecycle_key(piece.event_columns, options, notes)
+        keys = carried_keys(piece.event_columns, options, notes)
+        if keys:
+            notes.record("carry", "all keys" if options.carry is True else ", ".join(keys))
+        yield carried(piece, keys) if keys else piece
     assembler.finish()

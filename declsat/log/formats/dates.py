@@ -31,6 +31,11 @@ _SPELLINGS = [
     )
 ]
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:|$)|\d{8}T\d{4}")
+NO_DATE = frozenset(
+    {"", "nan", "nat", "na", "n/a", "#n/a", "<na>", "null", "(null)", "[null]", "none", "nil", "-", "?", "\\n"}
+    | {"00000000", "00.00.0000", "00/00/0000", "0000-00-00", "0000-00-00 00:00:00"}  # As SAP and MySQL write it.
+)
+"""What programs write for a missing date, in lower case."""
 DAY_AND_MONTH = re.compile(r"(?:[A-Za-z]+\.?,? )?(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)")
 """The start of a date in which only the reader's habit tells the day from the month."""
 

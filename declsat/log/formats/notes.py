@@ -1,4 +1,4 @@
-"""Warnings about a log, gathered over all its batches so that each is given once."""
+"""How a log was read, and the warnings about it, gathered over all its batches so that each is given once."""
 
 from declsat.errors import warn
 
@@ -6,7 +6,14 @@ from declsat.errors import warn
 class Notes:
     def __init__(self, source: str | None) -> None:
         self.source = source
+        self.read_as: dict[str, str] = {}
+        """The format, and each reading option that applied, whether it was given or detected."""
         self._tallies: dict[str, tuple[int, str, str]] = {}
+
+    def record(self, option: str, value: object) -> None:
+        """Note that the option applied with this value. The first value stays."""
+        if option not in self.read_as:
+            self.read_as[option] = str(value)
 
     def add(self, message: str) -> None:
         self._tallies.setdefault(message, (0, "", ""))

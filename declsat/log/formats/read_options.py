@@ -18,7 +18,7 @@ _FLAGS = {
     "activity": "--activity-column",
     "timestamp": "--timestamp-column",
     "day_first": "--day-first or --month-first",
-    "sort": "--no-sort",
+    "sort": "--sort or --no-sort",
 }
 
 
@@ -43,6 +43,11 @@ class ReadArguments(TypedDict, total=False):
     date_format: str | None
     sheet: str | None
     sort: bool | None
+    sort_column: str | None
+    lifecycle_column: str | None
+    carry: bool | str | Sequence[str] | None
+    object_type: str | None
+    skip_bad_rows: bool | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +67,11 @@ class ReadOptions:
     date_format: str | None = None
     sheet: str | None = None
     sort: bool = True
+    sort_column: str | None = None
+    lifecycle_column: str | None = None
+    carry: bool | tuple[str, ...] = False
+    object_type: str | None = None
+    skip_bad_rows: bool = False
 
     @classmethod
     def of(cls, arguments: Mapping[str, object]) -> Self:
@@ -144,4 +154,6 @@ _CHECKS = {
     "decimal": _decimal,
     "day_first": _switch,
     "sort": _switch,
+    "skip_bad_rows": _switch,
+    "carry": lambda name, value: value if isinstance(value, bool) else tuple(_texts(name, value)),
 }

@@ -46,7 +46,11 @@ TIMESTAMP = Role(
     "timestamp eventtimetimestamp completetimestamp completetime completiontime endtimestamp endtime eventtimestamp"
     " eventtime datetime timestamputc ts time enddate eventdate date starttimestamp starttime startdate",
 )
-TRANSITION = Role("lifecycle", "lifecycle:transition", "eventlifecycletransition lifecycle transition")
+TRANSITION = Role(
+    "lifecycle_column",
+    "lifecycle:transition",
+    "eventlifecycletransition lifecycle transition lifecycleid lifecyclestate lifecyclestatus eventlifecycle",
+)
 
 
 def named(name: str, names: Iterable[str]) -> str | None:

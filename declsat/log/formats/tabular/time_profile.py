@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from declsat.log.columns import Column, Moments
-from declsat.log.formats.dates import DAY_AND_MONTH, is_date
+from declsat.log.formats.dates import DAY_AND_MONTH, NO_DATE, is_date
 from declsat.log.formats.notes import Notes
 from declsat.log.formats.read_options import flag
 from declsat.log.formats.tabular.cells import number_in
-from declsat.log.formats.timestamps import NO_DATE, Clock
+from declsat.log.formats.timestamps import Clock
 from declsat.values import Value
 
 _MIDNIGHT = re.compile(r"[T ]00:00(?::00)?$")

@@ -1,0 +1,44 @@
+"""Which key holds the lifecycle transition of an event, such as `start` or `complete`."""
+
+from collections.abc import Iterable, Mapping
+
+from declsat.log.columns import Column
+from declsat.log.formats.notes import Notes
+from declsat.log.formats.read_options import ReadOptions
+from declsat.log.formats.roles import TRANSITION, folded, named
+
+# The transitions of XES's standard model, and the forms in which other systems write the commonest.
+_ENDS = {"complete", "completed", "end", "ended", "finish", "finished"}
+_STARTS = {"start", "started", "begin"}
+_OTHERS = (
+    "schedule scheduled assign assigned reassign suspend suspended resume resumed withdraw withdrawn autoskip"
+    " manualskip ateabort piabort abortactivity abortcase unknown"
+)
+_TRANSITIONS = {*_STARTS, *_ENDS, *_OTHERS.split()}
+_VAGUE_NAMES = {"status", "state", "eventtype", "type", "registrationtype", "eventstatus", "activitystatus", "phase"}
+
+
+def lifecycle_key(columns: Mapping[str, Column], options: ReadOptions, notes: Notes) -> str | None:
+    """The key that the option names, that has a usual name, or whose values are transitions. The first found stays."""
+    if "lifecycle_column" not in notes.read_as:
+        given = options.lifecycle_column
+        if key := named(given, columns) if given else TRANSITION.find(columns) or _by_content(columns, options):
+            notes.record("lifecycle_column", key)
+    return notes.read_as.get("lifecycle_column")
+
+
+def _by_content(columns: Mapping[str, Column], options: ReadOptions) -> str | None:
+    is_asked_for = options.lifecycle is not None or options.classifier == "lifecycle"
+    for key, column in columns.items():
+        if not 0 < len(column.values) <= len(_TRANSITIONS) or key in (options.activity, "concept:name"):
+            continue
+        values = _folded(column.values)
+        if values <= _TRANSITIONS and values & _STARTS and values & _ENDS:
+            return key
+        if is_asked_for and folded(key) in _VAGUE_NAMES and values & _folded(options.lifecycle or _TRANSITIONS):
+            return key
+    return None
+
+
+def _folded(values: Iterable[object]) -> set[str]:
+    return {folded(str(value)) for value in values}
