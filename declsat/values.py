@@ -5,15 +5,22 @@ import operator
 import re
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
 from enum import Enum
+from fractions import Fraction
 from functools import lru_cache
 from graphlib import TopologicalSorter
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, overload
 
 from declsat.errors import check_choice
 
 Value: TypeAlias = bool | int | float | str | datetime
 """A value that is present. None stands for a missing one, and a datetime always has a zone."""
+
+Exact: TypeAlias = Value | Fraction
+"""A result of arithmetic. It is a Fraction only where no int or float stands for the same number."""
+
+AggregateFunction: TypeAlias = Literal["count", "sum", "min", "max", "avg"]
 
 Missing: TypeAlias = Literal["false", "bottom"]
 
@@ -23,6 +30,7 @@ Vacuous: TypeAlias = Literal["satisfied", "violated"]
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
 
+_WHOLE_FLOATS_EXACT_BELOW = 2**53
 _INTEGER = re.compile(r"[+-]?[0-9]{1,1000}")
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
@@ -97,9 +105,42 @@ def spelled(text: str) -> Value:
     return text
 
 
-def kind_of(value: Value) -> type:
+def kind_of(value: Exact) -> type:
     """One of bool, float (for every number), str and datetime."""
-    return float if type(value) is int else type(value)
+    return float if type(value) in (int, Fraction) else type(value)
+
+
+def rational(number: int | float | Fraction) -> Fraction:
+    """A float stands for the shortest decimal that prints it. It must be finite."""
+    return Fraction(Decimal(str(number))) if isinstance(number, float) else Fraction(number)
+
+
+def simplest(number: Fraction) -> int | float | Fraction:
+    """The int or the float that stands for the number, if there is one."""
+    if number.denominator == 1:
+        return number.numerator
+    is_float = abs(number) < _WHOLE_FLOATS_EXACT_BELOW and rational(float(number)) == number
+    return float(number) if is_float else number
+
+
+@overload
+def meaning_of(value: Value) -> Value: ...
+@overload
+def meaning_of(value: Exact) -> Exact: ...
+def meaning_of(value: Exact) -> Exact:
+    """What the value counts as beside one that is not text. Python orders such ints and floats as we do."""
+    if isinstance(value, str):
+        value = spelled(value)
+    if isinstance(value, float) and _WHOLE_FLOATS_EXACT_BELOW <= abs(value) < math.inf:
+        return int(rational(value))  # 1e23 is not quite 10**23 in binary.
+    return value
+
+
+def comparable(meanings: list[Exact]) -> list[Exact]:
+    """The same values, in types that Python orders as we do: beside a Fraction, it takes a float for its bits."""
+    if Fraction not in set(map(type, meanings)):
+        return meanings
+    return [rational(each) if isinstance(each, float) and math.isfinite(each) else each for each in meanings]
 
 
 def identity(value: Value | None) -> tuple[type, Value | None]:
@@ -123,10 +164,10 @@ class ValueOrder:
             direct = parents.get(member, ())
             self.ancestors[member] = frozenset(direct).union(*(self.ancestors[parent] for parent in direct))
 
-    def holds(self, left: Value | None, comparator: Comparator, right: Value | None) -> bool:
+    def holds(self, left: Exact | None, comparator: Comparator, right: Exact | None) -> bool:
         return self.relate(left, right) in _HOLDS_IN[comparator]
 
-    def relate(self, left: Value | None, right: Value | None) -> Relation:
+    def relate(self, left: Exact | None, right: Exact | None) -> Relation:
         if left is None or right is None:
             if self.missing == "false":
                 return Relation.UNDEFINED
@@ -134,10 +175,8 @@ class ValueOrder:
         if isinstance(left, str) and isinstance(right, str):
             if left != right and (left in self.ancestors or right in self.ancestors):
                 return self._relate_members(left, right)
-        elif isinstance(left, str):
-            left = spelled(left)
-        elif isinstance(right, str):
-            right = spelled(right)
+        elif type(left) is not type(right):
+            left, right = comparable([meaning_of(left), meaning_of(right)])
         if kind_of(left) is not kind_of(right):
             return Relation.INCOMPARABLE
         if left == right:
@@ -150,7 +189,7 @@ class ValueOrder:
         return Relation.GREATER if left in self.ancestors.get(right, ()) else Relation.INCOMPARABLE
 
 
-_ARITHMETIC: dict[str, Callable[[float, float], float]] = {
+_ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
@@ -158,22 +197,54 @@ _ARITHMETIC: dict[str, Callable[[float, float], float]] = {
 }
 
 
-def calculate(left: Value | None, sign: str, right: Value | None) -> Value | None:
-    """Arithmetic on numbers, and on dates in seconds. Any other result is missing, as is a division by zero."""
+def calculate(left: Exact | None, sign: str, right: Exact | None) -> Exact | None:
+    """Exact arithmetic on numbers, and on dates in seconds, to the nearest microsecond.
+
+    Any other result is missing, as is a division by zero.
+    """
     left, right = (spelled(side) if isinstance(side, str) else side for side in (left, right))
     try:
         match left, sign, right:
             case (bool(), _, _) | (_, _, bool()):
                 return None
-            case int() | float() as x, _, int() | float() as y:
-                result = _ARITHMETIC[sign](x, y)
-                return None if result != result else result
+            case int() | float() | Fraction() as x, _, int() | float() | Fraction() as y:
+                return _calculate_numbers(x, sign, y)
             case datetime() as later, "-", datetime() as earlier:
-                return (later - earlier).total_seconds()
-            case datetime() as moment, "+" | "-", int() | float() as seconds:
-                return moment + timedelta(seconds=seconds if sign == "+" else -seconds)
-            case int() | float(), "+", datetime():
+                return simplest(Fraction((later - earlier) // MICROSECOND, 10**6))
+            case datetime() as moment, "+" | "-", int() | float() | Fraction() as seconds:
+                shifted: datetime = _ARITHMETIC[sign](moment, round(rational(seconds) * 10**6) * MICROSECOND)
+                return shifted
+            case int() | float() | Fraction(), "+", datetime():
                 return calculate(right, sign, left)
     except (ZeroDivisionError, OverflowError):
         return None
     return None
+
+
+def _calculate_numbers(x: int | float | Fraction, sign: str, y: int | float | Fraction) -> Exact | None:
+    result: Exact
+    if type(x) is type(y) is int and sign != "/":
+        result = _ARITHMETIC[sign](x, y)
+    elif math.inf in (abs(x), abs(y)):
+        # Beside an infinity, only the sign of a number matters.
+        result = _ARITHMETIC[sign](*(side if abs(side) == math.inf else (side > 0) - (side < 0) for side in (x, y)))
+    else:
+        result = simplest(_ARITHMETIC[sign](rational(x), rational(y)))
+    return None if result != result else result
+
+
+def aggregate(function: AggregateFunction, values: Iterable[Exact | None]) -> Exact | None:
+    """`values` has one entry for each event counted. Only numbers add up; without any, min and max take the dates."""
+    listed = list(values)
+    if function == "count":
+        return len(listed)
+    meanings = [meaning_of(value) for value in listed if value is not None]
+    numbers = [meaning for meaning in meanings if kind_of(meaning) is float]
+    if function in ("min", "max"):
+        ranked: list[Any] = comparable(numbers) or [meaning for meaning in meanings if isinstance(meaning, datetime)]
+        extreme: Exact | None = (min if function == "min" else max)(ranked, default=None)
+        return simplest(extreme) if isinstance(extreme, Fraction) else extreme
+    total: Exact | None = 0
+    for number in numbers:
+        total = calculate(total, "+", number)
+    return total if function == "sum" else calculate(total, "/", len(numbers))

@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias, assert_never
+from typing import Any, Literal, TypeAlias, assert_never
 
 from declsat.model.windows import Window
-from declsat.values import Comparator, Value
+from declsat.values import AggregateFunction, Comparator, Value
 
 SELF = ""
 ACTIVATION = "A"
 TARGET = "T"
+
+AggregateScope: TypeAlias = Literal["all", "earlier", "later"]
 
 
 @dataclass(frozen=True)
 class Constant:
     value: Value
     kind: type = field(init=False, repr=False)
-    """Keeps `true`, `1` and `1.0` apart in equality and hashing. Past 2^53, `x + 1` and `x + 1.0` differ."""
+    """Keeps `true`, `1` and `1.0` apart in equality and hashing."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "kind", type(self.value))
+
+
+@dataclass(frozen=True)
+class Duration(Constant):
+    """A number of seconds, written as an amount of some unit: `2h`."""
+
+    amount: int | float
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -39,7 +49,41 @@ class Arithmetic:
     right: Term
 
 
-Term: TypeAlias = Constant | Attribute | Arithmetic
+@dataclass(frozen=True)
+class Aggregate:
+    """`function(key of scope activities [in log] where ...)`, as seen from the named event. `count` has no key."""
+
+    function: AggregateFunction
+    key: str | None
+    scope: AggregateScope
+    activities: tuple[str, ...]
+    where: Condition = field(default_factory=lambda: ALWAYS)
+    """It has names of its own: ACTIVATION is `event`, and TARGET the event that is counted."""
+    in_log: bool = False
+    event: str = ACTIVATION
+    totals: Any = field(default=None, repr=False)
+    """What `predicates.totals.with_totals` found in the whole log. Without it, the log at hand is the whole."""
+
+    @property
+    def same_keys(self) -> tuple[str, ...]:
+        """The keys that the two events must share."""
+        return tuple(dict.fromkeys(key for key in map(_shared_key, conjuncts(self.where)) if key is not None))
+
+    @property
+    def filter(self) -> Condition:
+        """The rest of the condition. With `in log`, it reads only TARGET."""
+        return all_of(*(part for part in conjuncts(self.where) if _shared_key(part) is None))
+
+
+def _shared_key(condition: Condition) -> str | None:
+    match condition:
+        case Comparison(Attribute(one, key), Comparator.EQ, Attribute(other, other_key)) if one != other:
+            return key if key == other_key else None
+    return None
+
+
+Operand: TypeAlias = Constant | Attribute | Aggregate
+Term: TypeAlias = Operand | Arithmetic
 
 
 @dataclass(frozen=True)
@@ -118,7 +162,7 @@ Test: TypeAlias = Comparison | Membership | Within
 
 Condition: TypeAlias = Test | ProductComparison | Not | And | Or
 
-ALWAYS = And(())
+ALWAYS: And = And(())
 
 
 def conjuncts(condition: Condition) -> tuple[Condition, ...]:
@@ -152,38 +196,56 @@ def tests_in(condition: Condition) -> Iterator[Test]:
             assert_never(condition)
 
 
-def attributes_in(node: Condition | Term) -> Iterator[Attribute]:
+def operands_in(node: Condition | Term) -> Iterator[Operand]:
+    """The leaves of all terms, without looking into aggregates."""
     match node:
-        case Attribute():
+        case Constant() | Attribute() | Aggregate():
             yield node
         case Arithmetic(left, _, right) | Comparison(left, _, right):
-            yield from attributes_in(left)
-            yield from attributes_in(right)
-        case Membership(term):
-            yield from attributes_in(term)
+            yield from operands_in(left)
+            yield from operands_in(right)
+        case Membership(term, members):
+            yield from operands_in(term)
+            yield from members
         case Not() | And() | Or() | ProductComparison():
             for test in tests_in(node):
-                yield from attributes_in(test)
-        case Constant() | Within():
+                yield from operands_in(test)
+        case Within():
             pass
         case _:
             assert_never(node)
 
 
-def events_in(condition: Condition) -> frozenset[str]:
-    """The names of the events that the condition reads."""
-    names = {attribute.event for attribute in attributes_in(condition)}
-    for test in tests_in(condition):
+def aggregates_in(node: Condition | Term) -> Iterator[Aggregate]:
+    return (operand for operand in operands_in(node) if isinstance(operand, Aggregate))
+
+
+def attributes_in(node: Condition | Term) -> Iterator[Attribute]:
+    """What is read of the named events. An aggregate also reads other events, which have no name here."""
+    for operand in operands_in(node):
+        if isinstance(operand, Attribute):
+            yield operand
+        elif isinstance(operand, Aggregate):
+            own = (read for read in attributes_in(operand.where) if read.event == ACTIVATION)
+            yield from (Attribute(operand.event, read.key) for read in own)
+
+
+def events_in(node: Condition | Term) -> frozenset[str]:
+    """The names of the events that the condition or term reads."""
+    names = {operand.event for operand in operands_in(node) if not isinstance(operand, Constant)}
+    for test in () if isinstance(node, Term) else tests_in(node):
         if isinstance(test, Within):
             names |= {SELF, test.anchor or SELF}
     return frozenset(names)
 
 
-def rename_events(condition: Condition, names: Mapping[str, str]) -> Condition:
+def map_operands(condition: Condition, change: Callable[[Attribute | Aggregate], Term]) -> Condition:
+    """The condition with each attribute and aggregate changed."""
+
     def term(node: Term) -> Term:
         match node:
-            case Attribute(event, key):
-                return Attribute(names.get(event, event), key)
+            case Attribute() | Aggregate():
+                return change(node)
             case Arithmetic(left, sign, right):
                 return Arithmetic(term(left), sign, term(right))
             case Constant():
@@ -196,13 +258,24 @@ def rename_events(condition: Condition, names: Mapping[str, str]) -> Condition:
             return Comparison(term(left), comparator, term(right))
         case Membership():
             return replace(condition, term=term(condition.term))
-        case Within(anchor, window):
-            return Within(anchor and names.get(anchor, anchor), window)
         case ProductComparison(lefts, comparator, rights):
             return ProductComparison(tuple(map(term, lefts)), comparator, tuple(map(term, rights)))
+        case Not(operand):
+            return Not(map_operands(operand, change))
+        case And(operands) | Or(operands):
+            return type(condition)(tuple(map_operands(operand, change) for operand in operands))
+        case Within():
+            return condition
+        case _:
+            assert_never(condition)
+
+
+def rename_events(condition: Condition, names: Mapping[str, str]) -> Condition:
+    match condition:
+        case Within(anchor, window):
+            return Within(anchor and names.get(anchor, anchor), window)
         case Not(operand):
             return Not(rename_events(operand, names))
         case And(operands) | Or(operands):
             return type(condition)(tuple(rename_events(operand, names) for operand in operands))
-        case _:
-            assert_never(condition)
+    return map_operands(condition, lambda read: replace(read, event=names.get(read.event, read.event)))

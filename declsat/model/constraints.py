@@ -1,6 +1,7 @@
 """Constraints, and which events play which part in them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias, cast
 
@@ -16,7 +17,7 @@ from declsat.model.conditions import (
     events_in,
     rename_events,
 )
-from declsat.model.formulas import Atom, Formula
+from declsat.model.formulas import Atom, Formula, map_atoms
 from declsat.model.syntax.printing import branches_text, condition_text, formula_text, window_text
 from declsat.model.templates import Direction, Kind, Scope, Template
 from declsat.model.windows import Window
@@ -71,6 +72,8 @@ class TemplateConstraint(_Described):
     window: Window | None = None
     weight: int | float = 1
     line: int | None = field(default=None, compare=False)
+    name: str | None = None
+    description: str | None = None
 
     def __str__(self) -> str:
         """The constraint as a .decl line."""
@@ -127,6 +130,8 @@ class FormulaConstraint(_Described):
     formula: Formula
     weight: int | float = 1
     line: int | None = field(default=None, compare=False)
+    name: str | None = None
+    description: str | None = None
 
     def __str__(self) -> str:
         """The constraint as a .decl line."""
@@ -134,6 +139,14 @@ class FormulaConstraint(_Described):
 
 
 Constraint: TypeAlias = TemplateConstraint | FormulaConstraint
+
+
+def map_conditions(constraint: Constraint, change: Callable[[Condition], Condition]) -> Constraint:
+    """The constraint with each field's, or each atom's, condition changed."""
+    if isinstance(constraint, TemplateConstraint):
+        return replace(constraint, activation=change(constraint.activation), correlation=change(constraint.correlation))
+    formula = map_atoms(constraint.formula, lambda atom: Atom(atom.activities, change(atom.condition)))
+    return replace(constraint, formula=formula)
 
 
 def _weight_text(weight: int | float) -> str:

@@ -6,7 +6,7 @@ WX, G, R, W, H are true.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from typing import TypeAlias, assert_never
@@ -93,6 +93,22 @@ def subformulas(formula: Formula) -> Iterator[Formula]:
             yield from subformulas(operand)
         case Truth() | Atom():
             pass
+        case _:
+            assert_never(formula)
+
+
+def map_atoms(formula: Formula, change: Callable[[Atom], Atom]) -> Formula:
+    match formula:
+        case Truth():
+            return formula
+        case Atom():
+            return change(formula)
+        case Bind(atom, name, operator, body):
+            return Bind(change(atom), name, operator, map_atoms(body, change))
+        case Apply(operator, operands):
+            return Apply(operator, tuple(map_atoms(operand, change) for operand in operands))
+        case AtLeast(count, operand):
+            return AtLeast(count, map_atoms(operand, change))
         case _:
             assert_never(formula)
 

@@ -2,14 +2,24 @@
 
 import html
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias, overload
 
-from declsat.errors import OutputError
-from declsat.model.conditions import Test, attributes_in, tests_in
-from declsat.model.constraints import Constraint
+from declsat.errors import DeclsatError, OptionError, OutputError, suggestion
+from declsat.model.calendars import Calendar
+from declsat.model.conditions import (
+    Aggregate,
+    Attribute,
+    Term,
+    Test,
+    aggregates_in,
+    attributes_in,
+    map_operands,
+    tests_in,
+)
+from declsat.model.constraints import Constraint, map_conditions
 from declsat.model.formulas import Atom, atoms_in
 from declsat.model.hierarchies import Pairs, check_acyclic, pairs_of
 from declsat.model.syntax.spans import Span
@@ -50,6 +60,10 @@ class Model:
     hierarchies: Mapping[str, tuple[tuple[str, str], ...]] = field(default_factory=dict)
     """(child, parent) pairs by the hierarchy's name."""
     source: str | None = field(default=None, compare=False)
+    calendar: Calendar | None = None
+    """The working time that the model declares. Each window that needs it has its own copy."""
+    doubtful_keys: Mapping[str, DeclsatError] = field(default_factory=dict, compare=False)
+    """Bare keys such as `sum(amount)`. Where the log has no such key, it is a faulty aggregate, and this the error."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "constraints", tuple(self.constraints))
@@ -61,19 +75,39 @@ class Model:
         return iter(self.constraints)
 
     @overload
-    def __getitem__(self, which: int) -> Constraint: ...
+    def __getitem__(self, which: int | str) -> Constraint: ...
 
     @overload
     def __getitem__(self, which: slice) -> "Model": ...
 
-    def __getitem__(self, which: int | slice) -> "Constraint | Model":
-        """A slice keeps the declarations and hierarchies."""
+    def __getitem__(self, which: int | str | slice) -> "Constraint | Model":
+        """A constraint by its position or name. A slice keeps the declarations and hierarchies."""
         if isinstance(which, slice):
             return replace(self, constraints=self.constraints[which])
-        return self.constraints[which]
+        return self.constraints[self.position_of(which) if isinstance(which, str) else which]
+
+    def position_of(self, rule: int | str) -> int:
+        """The position, from 0, of the first constraint with this name, position or text."""
+        names, texts = [each.name for each in self], (str(each).rstrip(" |") for each in self)
+        wanted = str(rule).strip()
+        if isinstance(rule, str) and wanted in names:
+            return names.index(wanted)
+        if wanted.isdecimal() and len(wanted) < 20 and int(wanted) < len(self):
+            return int(wanted)
+        for position, text in enumerate(texts):
+            if text == wanted.rstrip(" |"):
+                return position
+        advice = (
+            suggestion(wanted, filter(None, names)) or f" Give its name, or its position among the {len(self)}, from 0."
+        )
+        raise OptionError(f"the model has no rule {rule!r}.{advice}", self.source)
+
+    def cite(self, position: int) -> str:
+        """A constraint's name, or else `rule 3`."""
+        return self.constraints[position].name or f"rule {position}"
 
     def __repr__(self) -> str:
-        shown = [f"  {constraint}" for constraint in self.constraints[:_ROWS_IN_REPR]]
+        shown = [f"  {f'{each.name}: ' if each.name else ''}{each}" for each in self.constraints[:_ROWS_IN_REPR]]
         hidden = [f"  … and {len(self) - len(shown)} more"] if len(self) > len(shown) else []
         return "\n".join([self._headline, *shown, *hidden])
 
@@ -83,7 +117,7 @@ class Model:
             return f"<tr>{inner}</tr>"
 
         shown = self.constraints[:_ROWS_IN_NOTEBOOK]
-        rows = "".join(row("td", position, each, each.sentence()) for position, each in enumerate(shown))
+        rows = "".join(row("td", each.name or position, each, each.sentence()) for position, each in enumerate(shown))
         hidden = f"<p>… and {len(self) - len(shown)} more</p>" if len(self) > len(shown) else ""
         table = f"<table><thead>{row('th', '', 'Constraint', 'Meaning')}</thead><tbody>{rows}</tbody></table>"
         # The classes keep a notebook from reading `$` in names as mathematics.
@@ -108,10 +142,29 @@ class Model:
         check_acyclic({pair: Span("") for known in hierarchies.values() for pair in known})
         return replace(self, hierarchies=hierarchies)
 
+    def with_aggregates(self, change: Callable[[Aggregate], Term]) -> "Model":
+        """A copy with each aggregate changed."""
+
+        def term(operand: Attribute | Aggregate) -> Term:
+            return change(operand) if isinstance(operand, Aggregate) else operand
+
+        changed = (map_conditions(each, lambda condition: map_operands(condition, term)) for each in self)
+        return replace(self, constraints=tuple(changed))
+
+    @cached_property
+    def aggregates(self) -> tuple[Aggregate, ...]:
+        """The distinct aggregates, each as seen from SELF."""
+        return tuple(dict.fromkeys(each for atom in self._atoms for each in aggregates_in(atom.condition)))
+
+    @property
+    def reads_other_cases(self) -> bool:
+        return any(aggregate.in_log for aggregate in self.aggregates)
+
     @cached_property
     def constrained_activities(self) -> tuple[str, ...]:
         """The activities that constraints name."""
-        return tuple(dict.fromkeys(name for atom in self._atoms for name in atom.activities))
+        naming: tuple[Atom | Aggregate, ...] = (*self._atoms, *self.aggregates)
+        return tuple(dict.fromkeys(name for part in naming for name in part.activities))
 
     @cached_property
     def activities(self) -> tuple[str, ...]:
@@ -120,13 +173,15 @@ class Model:
 
     @cached_property
     def tests(self) -> tuple[Test, ...]:
-        """The comparisons and time windows of all conditions."""
-        return tuple(test for atom in self._atoms for test in tests_in(atom.condition))
+        """The comparisons and time windows of all conditions, also of those inside aggregates."""
+        conditions = [*(atom.condition for atom in self._atoms), *(each.where for each in self.aggregates)]
+        return tuple(test for condition in conditions for test in tests_in(condition))
 
     @cached_property
     def condition_keys(self) -> tuple[str, ...]:
         """The attribute keys that conditions read."""
-        return tuple(dict.fromkeys(read.key for test in self.tests for read in attributes_in(test)))
+        compared = [read.key for test in self.tests for read in attributes_in(test)]
+        return tuple(dict.fromkeys([*compared, *(each.key for each in self.aggregates if each.key is not None)]))
 
     def value_order(self, missing: Missing = "false") -> ValueOrder:
         return ValueOrder((pair for pairs in self.hierarchies.values() for pair in pairs), missing)

@@ -4,6 +4,7 @@ import io
 import os
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -19,7 +20,7 @@ from declsat.model.formats.prom import read_prom
 from declsat.model.hierarchies import Pairs
 from declsat.model.model import Model
 from declsat.model.source_text import path_text, stream_text
-from declsat.model.syntax.spans import Span, composed, excerpt
+from declsat.model.syntax.spans import Span, composed, excerpt, one_warning_per_cause
 from declsat.runtime.decoding import stream_name
 
 ModelSource: TypeAlias = Model | str | os.PathLike[str] | io.IOBase | Mapping[str, Any]
@@ -54,7 +55,7 @@ def read_model(
     elif isinstance(source, str | os.PathLike | io.IOBase):
         file = stream_name(source) if isinstance(source, io.IOBase) else os.fspath(source)
         text = stream_text(source, file) if isinstance(source, io.IOBase) else path_text(file)
-        model = (reader or _recognised_reader(text, file))(text, file)
+        model = one_warning_per_cause(partial(reader or _recognised_reader(text, file), text, file))
         if not model.constraints:
             Span("", file).warn("the model has no constraints, so every case conforms to it.")
     else:
@@ -73,7 +74,7 @@ def parse_model(text: str, *, dialect: str | None = None, hierarchies: Mapping[s
     if _PATH.fullmatch(text):
         raise ModelError(f"parse_model takes a model's text, but {excerpt(text)} is a path. Use read_model.")
     text = composed(text.removeprefix("\ufeff"))
-    model = (_chosen_reader(dialect) or _recognised_reader(text, ""))(text, None)
+    model = one_warning_per_cause(partial(_chosen_reader(dialect) or _recognised_reader(text, ""), text, None))
     _warn_of_self_targets(model)
     return _with_hierarchies(model, hierarchies)
 

@@ -1,14 +1,25 @@
 """Payload and time tests on whole arrays of events. Both evaluators use this, and it knows no temporal logic."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, assert_never
+
 import numpy as np
 
 from declsat.log.columns import Codes, Mask
 from declsat.log.log import NO_TIME, Log
-from declsat.model.conditions import SELF, Arithmetic, Attribute, Comparison, Term, Test, Within, attributes_in
-from declsat.predicates.ranking import Ranking, Relations, accepting, relate_missing, relate_numbers
+from declsat.model import conditions as c
+from declsat.model.conditions import SELF, Attribute, Comparison, Condition, Term, Test, Within, attributes_in
+from declsat.predicates.decimals import calculate_all
+from declsat.predicates.ranking import UNDEFINED, Ranking, Relations, accepting, relate_missing, relate_numbers
 from declsat.predicates.sorted_values import ConstantTest, RankRange, SortedValues, constant_test_key
 from declsat.predicates.terms import EventRows, Terms, row_count
 from declsat.values import Comparator, ValueOrder
+
+if TYPE_CHECKING:
+    from declsat.predicates.aggregates import Aggregates
 
 _ACCEPTED = {comparator: accepting(comparator.relations) for comparator in Comparator}
 
@@ -16,13 +27,19 @@ _ACCEPTED = {comparator: accepting(comparator.relations) for comparator in Compa
 class Comparisons:
     """Decides tests on one log, exactly as the value order does one pair at a time."""
 
-    def __init__(self, log: Log, order: ValueOrder) -> None:
-        self.log, self.order = log, order
-        self.terms = Terms(log)
+    def __init__(self, log: Log, order: ValueOrder, logged: Log | None = None) -> None:
+        self.log, self.order, self._logged = log, order, logged
+        self.terms = Terms(log, lambda aggregate, rows: self.aggregates.values(aggregate, rows))
         self._sorted: dict[str, SortedValues] = {}
         self._ranks: dict[ConstantTest, list[RankRange]] = {}
         self._passing: dict[ConstantTest, Mask] = {}
         self._rankings: dict[tuple[str, str], Ranking] = {}
+
+    @cached_property
+    def aggregates(self) -> Aggregates:
+        from declsat.predicates.aggregates import Aggregates  # It builds on this module.
+
+        return Aggregates(self, self._logged)
 
     def holds(self, test: Test, rows: EventRows) -> Mask:
         """Whether the test holds at each index of `rows`, which has an array for every event that the test reads."""
@@ -40,12 +57,24 @@ class Comparisons:
         return result
 
     def relate(self, left: Term, right: Term, rows: EventRows) -> Relations:
-        # Against a calculated number, text counts as the number it spells, so floats lose nothing.
-        is_calculated = isinstance(left, Arithmetic) or isinstance(right, Arithmetic)
-        if is_calculated and self.terms.is_numeric(left) and self.terms.is_numeric(right):
-            x, y = self.terms.floats(left, rows), self.terms.floats(right, rows)
-            if x is not None and y is not None:
-                return relate_missing(relate_numbers(x, y), np.isnan(x), np.isnan(y), self.order)
+        # Against a calculated number or date, text counts as what it spells, so decimals lose nothing.
+        is_calculated = isinstance(left, c.Arithmetic | c.Aggregate) or isinstance(right, c.Arithmetic | c.Aggregate)
+        if not (is_calculated and self.terms.is_quantity(left) and self.terms.is_quantity(right)):
+            return self._relate_values(left, right, rows)
+        x, y = self.terms.decimals(left, rows), self.terms.decimals(right, rows)
+        if x is None or y is None or x.are_dates != y.are_dates:
+            return self._relate_values(left, right, rows)
+        difference = calculate_all(x, "-", y)
+        signs = relate_numbers(difference.units, np.zeros(1))
+        relations = relate_missing(signs, np.isnan(x.units), np.isnan(y.units), self.order)
+        if (is_doubtful := difference.has_doubtful_sign()) is not None:
+            doubtful = (is_doubtful & (relations != UNDEFINED)).nonzero()[0]
+            if len(doubtful):
+                again = {name: events.take(doubtful) for name, events in rows.items()}
+                relations[doubtful] = self._relate_values(left, right, again)
+        return relations
+
+    def _relate_values(self, left: Term, right: Term, rows: EventRows) -> Relations:
         ranking, left_codes, right_codes = self.ranked(left, rows, right, rows)
         return ranking.relate(left_codes, right_codes)
 
@@ -88,3 +117,26 @@ class Comparisons:
         times, anchor_times = log.times.take(own), log.times.take(anchors)
         inside: Mask = test.window.contains(times, anchor_times) & (times != NO_TIME) & (anchor_times != NO_TIME)
         return inside
+
+
+def combine(condition: Condition, decide: Callable[[Test], Mask], length: int) -> Mask:
+    """The condition's truth, from the truth of its tests."""
+    match condition:
+        case c.Not(operand):
+            return ~combine(operand, decide, length)
+        case c.And(operands) | c.Or(operands):
+            is_and = isinstance(condition, c.And)
+            result = np.full(length, is_and)
+            for operand in operands:
+                (np.logical_and if is_and else np.logical_or)(result, combine(operand, decide, length), out=result)
+            return result
+        case c.ProductComparison():
+            return combine(condition.expanded(), decide, length)
+        case Comparison() | c.Membership() | Within():
+            return decide(condition)
+        case _:
+            assert_never(condition)
+
+
+def passes(comparisons: Comparisons, condition: Condition, rows: EventRows) -> Mask:
+    return combine(condition, lambda test: comparisons.holds(test, rows), row_count(rows))

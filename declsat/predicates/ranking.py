@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from declsat.log.columns import ABSENT, Codes, Mask, Rows
-from declsat.predicates.sorted_values import KINDS, meaning_of
-from declsat.values import Relation, Value, ValueOrder, kind_of
+from declsat.predicates.sorted_values import KINDS
+from declsat.values import Exact, Relation, Value, ValueOrder, comparable, kind_of, meaning_of
 
 Relations: TypeAlias = NDArray[np.int8]
 """Relations, each as its position in RELATIONS."""
@@ -87,7 +87,8 @@ def distinct_pairs(left: Codes, right: Codes) -> tuple[Iterable[tuple[int, int]]
     return zip(left[first].tolist(), right[first].tolist(), strict=True), inverse
 
 
-def _dense_ranks(values: list[Value]) -> list[int]:
+def _dense_ranks(values: list[Exact]) -> list[int]:
     # Python compares integers with floats exactly, which numpy does not.
-    rank_of = {value: rank for rank, value in enumerate(sorted(set(values)))}
-    return [rank_of[value] for value in values]
+    alike = comparable(values)
+    rank_of = {value: rank for rank, value in enumerate(sorted(set(alike)))}
+    return [rank_of[value] for value in alike]

@@ -4,23 +4,19 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import pairwise
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from declsat.model.conditions import Attribute, Comparison, Condition, Constant, Membership
-from declsat.values import Comparator, Relation, Value, ValueOrder, kind_of, spelled
+from declsat.values import Comparator, Relation, Value, ValueOrder, kind_of
+from declsat.values import meaning_of as meaning_of
 
 ConstantTest: TypeAlias = Comparison | Membership
 RankRange: TypeAlias = tuple[int, int]
 """The ranks from a start up to a stop."""
 
 KINDS = (bool, float, datetime, str)
-
-
-def meaning_of(value: Value) -> Value:
-    """What the value counts as beside one that is not text."""
-    return spelled(value) if isinstance(value, str) else value
 
 
 def constant_test_key(test: Condition) -> str | None:
@@ -38,7 +34,7 @@ class SortedValues:
 
     def __init__(self, values: Sequence[Value], order: ValueOrder) -> None:
         self._order = order
-        meanings = list(map(meaning_of, values))
+        meanings: list[Any] = list(map(meaning_of, values))
         groups: dict[tuple[bool, bool, type], list[int]] = {}
         for code, (value, meaning) in enumerate(zip(values, meanings, strict=True)):
             is_text = isinstance(value, str)

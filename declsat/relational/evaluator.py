@@ -22,9 +22,12 @@ if TYPE_CHECKING:
     from declsat.relational.violations import Violations
 
 
-def evaluate(log: Log, model: Model, *, missing: Missing = "false", vacuous: Vacuous = "satisfied") -> Evaluation:
+def evaluate(
+    log: Log, model: Model, *, missing: Missing = "false", vacuous: Vacuous = "satisfied", logged: Log | None = None
+) -> Evaluation:
+    """If the cases were changed, `logged` has them as they were: aggregates see the other cases as logged."""
     check_choice("vacuous", vacuous, ("satisfied", "violated"))
-    return Evaluation(Selections(log, model.value_order(missing)), model, vacuous)
+    return Evaluation(Selections(log, model.value_order(missing), logged), model, vacuous)
 
 
 class Evaluation:

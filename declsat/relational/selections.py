@@ -1,8 +1,5 @@
 """The selections that all constraints of a model share, each computed once."""
 
-from collections.abc import Callable
-from typing import assert_never
-
 import numpy as np
 
 from declsat.log.columns import Mask
@@ -10,9 +7,9 @@ from declsat.log.log import Log
 from declsat.model import conditions as c
 from declsat.model.conditions import ALWAYS, SELF, Condition, Test
 from declsat.model.formulas import Atom
-from declsat.predicates.comparisons import Comparisons
+from declsat.predicates.comparisons import Comparisons, combine
+from declsat.predicates.comparisons import passes as passes
 from declsat.predicates.sorted_values import constant_test_key
-from declsat.predicates.terms import EventRows, row_count
 from declsat.relational.tables import Occurrences, Tables
 from declsat.values import ValueOrder
 
@@ -20,9 +17,9 @@ from declsat.values import ValueOrder
 class Selections:
     """Answers which events an atom selects. The arrays that it returns are shared, and must not be changed."""
 
-    def __init__(self, log: Log, order: ValueOrder) -> None:
+    def __init__(self, log: Log, order: ValueOrder, logged: Log | None = None) -> None:
         self.log = log
-        self.comparisons = Comparisons(log, order)
+        self.comparisons = Comparisons(log, order, logged)
         self.tables = Tables(self.comparisons)
         self._tests: dict[tuple[str, Test], Mask] = {}
         self._selections: dict[Atom, Occurrences] = {}
@@ -54,26 +51,3 @@ class Selections:
                 found = self.tables.attribute(key, activity).select(self.comparisons.passing_ranks(test, key))
             self._tests[activity, test] = found
         return found
-
-
-def combine(condition: Condition, decide: Callable[[Test], Mask], length: int) -> Mask:
-    """The condition's truth, from the truth of its tests."""
-    match condition:
-        case c.Not(operand):
-            return ~combine(operand, decide, length)
-        case c.And(operands) | c.Or(operands):
-            is_and = isinstance(condition, c.And)
-            result = np.full(length, is_and)
-            for operand in operands:
-                (np.logical_and if is_and else np.logical_or)(result, combine(operand, decide, length), out=result)
-            return result
-        case c.ProductComparison():
-            return combine(condition.expanded(), decide, length)
-        case c.Comparison() | c.Membership() | c.Within():
-            return decide(condition)
-        case _:
-            assert_never(condition)
-
-
-def passes(comparisons: Comparisons, condition: Condition, rows: EventRows) -> Mask:
-    return combine(condition, lambda test: comparisons.holds(test, rows), row_count(rows))

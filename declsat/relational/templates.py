@@ -10,8 +10,8 @@ from declsat.log.columns import Mask, Rows
 from declsat.log.log import Log
 from declsat.model.constraints import Obligation, TemplateConstraint
 from declsat.model.templates import Direction, Kind, Scope
-from declsat.relational.joins.semi_join import has_match
 from declsat.relational.selections import Selections
+from declsat.relational.semi_join import has_match
 
 COUNT_TESTS: dict[Kind, np.ufunc] = {Kind.EXISTENCE: np.greater_equal, Kind.ABSENCE: np.less, Kind.EXACTLY: np.equal}
 CHOICES: dict[Kind, np.ufunc] = {Kind.CHOICE: np.logical_or, Kind.EXCLUSIVE_CHOICE: np.logical_xor}

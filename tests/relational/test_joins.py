@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from declsat import parse_model
 from declsat.log.events import Event, Trace
 from declsat.log.log import Log
+from declsat.predicates.joins import matches, range_search
+from declsat.predicates.joins.range_search import are_few
+from declsat.relational import semi_join
 from declsat.relational.evaluator import evaluate
-from declsat.relational.joins import range_search, semi_join
-from declsat.relational.joins.range_search import are_few
 from declsat.relational.ltlf import bindings
 from tests import naive, strategies
 
@@ -47,7 +48,7 @@ LINKS = [
 @pytest.fixture(scope="module", autouse=True)
 def low_thresholds():
     with pytest.MonkeyPatch.context() as patch:
-        for module in (semi_join, range_search):
+        for module in (matches, range_search):
             patch.setattr(module, "are_few", lambda starts, stops, count: (stops - starts).sum() < 4)
         patch.setattr(range_search, "PAIRS_AT_ONCE", 7)
         patch.setattr(semi_join, "_SEARCHES_PER_TABLE", 6)
@@ -131,7 +132,7 @@ def test_random_formulas_at_every_event(model, missing):
 @pytest.mark.parametrize("link", ["same x", "different x", "T.x > A.x + 10", "T.x - A.x > 10"])
 def test_a_long_trace_is_not_joined_pair_by_pair(link, monkeypatch):
     """No pair matches, so nothing can stop early; timestamps are shuffled."""
-    for module in (semi_join, range_search):
+    for module in (matches, range_search):
         monkeypatch.setattr(module, "are_few", are_few)
     monkeypatch.setattr(range_search, "PAIRS_AT_ONCE", 2**12)
     tried, expand = [], range_search.expand

@@ -6,6 +6,7 @@ import typer
 
 from declsat.cli.options.inputs import ModelOptions, ModelPath
 from declsat.cli.options.outputs import OutputPath, check_writable, emit_model
+from declsat.errors import warn
 
 
 def convert(
@@ -24,5 +25,10 @@ def convert(
     check_writable(output)
     read = modelling.read(model)
     if ltlf:
-        read = replace(read, constraints=tuple(FormulaConstraint(translate(each), each.weight) for each in read))
+        formulas = (
+            FormulaConstraint(translate(each), each.weight, each.line, each.name, each.description) for each in read
+        )
+        read = replace(read, constraints=tuple(formulas))
+    for error in list(read.doubtful_keys.values())[:1]:
+        warn(f"{error} It is written as a key.")
     emit_model(output, read)

@@ -18,6 +18,7 @@ _FOR_NUMBERS = _EQUALITY | dict(zip(_ORDER, ("under", "at most", "over", "at lea
 _FOR_DATES = _EQUALITY | dict(zip(_ORDER, ("before", "no later than", "after", "no earlier than"), strict=True))
 _FOR_TEXT = _EQUALITY | dict(zip(_ORDER, ("below", "at or below", "above", "at or above"), strict=True))
 _SIGNS = {"+": "plus", "-": "minus", "*": "times", "/": "divided by"}
+_FUNCTIONS = {"count": "number", "sum": "total", "min": "lowest", "max": "highest", "avg": "average"}
 _SIDE = {Direction.LATER: "later", Direction.EARLIER: "earlier", Direction.ANYWHERE: "apart"}
 
 
@@ -71,6 +72,16 @@ def condition_words(condition: Condition, names: Mapping[str, str] | None = None
             assert_never(condition)
 
 
+def aggregate_words(aggregate: c.Aggregate) -> str:
+    """`the total amount of all Invoice events (with the same item)`."""
+    scope = "" if aggregate.scope == "all" and aggregate.key is None else f"{aggregate.scope} "
+    counted = f"{scope}{activity_words(aggregate.activities)} events{' in the log' if aggregate.in_log else ''}"
+    if aggregate.where != ALWAYS:
+        where = c.rename_events(aggregate.where, {c.TARGET: SELF})
+        counted += f" (with {condition_words(where, {c.ACTIVATION: 'this event'})})"
+    return " ".join(filter(None, ["the", _FUNCTIONS[aggregate.function], aggregate.key, "of", counted]))
+
+
 def value_words(value: Value) -> str:
     return value if isinstance(value, str) and value.strip() else value_text(value)
 
@@ -80,8 +91,12 @@ def _nested(condition: Condition, names: Mapping[str, str]) -> str:
     return f"({words})" if isinstance(condition, c.And | c.Or) else words
 
 
+def _amount(amount: int | float, unit: str) -> str:
+    return f"{amount} {UNITS[unit].name}{'' if amount == 1 else 's'}"
+
+
 def _gap(window: Window) -> str:
-    longest = f"{window.maximum} {UNITS[window.unit].name}{'' if window.maximum == 1 else 's'}"
+    longest = _amount(window.maximum, window.unit)
     if window.minimum == 0:
         return f"within {longest}"
     return f"exactly {longest}" if window.minimum == window.maximum else f"{window.minimum} to {longest}"
@@ -97,7 +112,7 @@ def _within_words(test: c.Within, names: Mapping[str, str]) -> str:
 def _comparison_words(comparison: c.Comparison, names: Mapping[str, str]) -> str:
     left, comparator, right = comparison.left, comparison.comparator, comparison.right
     is_own = [isinstance(side, c.Attribute) and side.event == SELF for side in (left, right)]
-    if is_own == [False, True]:
+    if is_own == [False, True] and not isinstance(left, c.Aggregate):
         left, comparator, right = right, comparator.mirrored, left
     subject = _term_words(left, names)
     match left, right:
@@ -119,6 +134,10 @@ def _comparison_words(comparison: c.Comparison, names: Mapping[str, str]) -> str
 
 def _term_words(term: Term, names: Mapping[str, str]) -> str:
     match term:
+        case c.Duration(amount=amount, unit=unit):
+            return _amount(amount, unit)
+        case c.Aggregate():
+            return aggregate_words(term)
         case c.Constant(value):
             return value_words(value)
         case c.Attribute(event, key):

@@ -8,6 +8,7 @@ from declsat.model.constraints import Constraint, FormulaConstraint, TemplateCon
 from declsat.model.formats.decl_lines import FormulaLine, TemplateLine, constraint_line
 from declsat.model.formats.declarations import Declarations
 from declsat.model.formats.fields import with_fields
+from declsat.model.formats.rule_names import RuleNames
 from declsat.model.model import Model
 from declsat.model.syntax.condition_tokens import Declared
 from declsat.model.syntax.formula_parser import parse_formula
@@ -27,11 +28,13 @@ def read_lines(
     read_template: Callable[[TemplateLine, Declared, Collection[str]], Constraint],
 ) -> Model:
     """Declarations are read first, wherever they stand, since they settle what bare words mean."""
-    declarations, rules = Declarations(), []
+    declarations, names = Declarations(), RuleNames()
+    rules: list[FormulaLine | TemplateLine] = []
     for line in lines:
         if line.text.startswith(("#", "/")):
-            continue
-        if rule := constraint_line(line):
+            names.read(line)
+        elif rule := constraint_line(line):
+            names.give_to(len(rules))
             rules.append(rule)
         else:
             declarations.read(line)
@@ -42,7 +45,7 @@ def read_lines(
         else read_template(rule, declared, declarations.activities)
         for rule in rules
     ]
-    return declarations.model(constraints, file)
+    return declarations.model(names.applied(constraints), declared, file)
 
 
 def template_and_arguments(line: TemplateLine, activities: Collection[str]) -> tuple[Template, int, list[Span]]:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from declsat.model.formats.alloy import CASE_ATTRIBUTE, VARIABLE, has_count_argument, read_alloy
 from declsat.model.formats.decl import read_decl
 from declsat.model.formats.decl_lines import FormulaLine, TemplateLine, constraint_line, declaration_keyword
-from declsat.model.formats.fields import PREFIXES
 from declsat.model.model import Model
+from declsat.model.syntax.condition_parser import PREFIXES
 from declsat.model.syntax.spans import Span, lines_of
-from declsat.model.syntax.window_parser import looks_like_window
+from declsat.model.syntax.time_parser import looks_like_window
 from declsat.model.templates import is_template
 
 # A strong sign is enough for Alloy style, and so are two weak ones.

@@ -3,6 +3,11 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from declsat.errors import OutputError
+from declsat.model.calendars import Calendar
+from declsat.model.conditions import Within
+from declsat.model.formats.calendar_lines import calendar_lines
+from declsat.model.formats.rule_names import name_lines
 from declsat.model.model import Domain, Model, Range
 from declsat.model.syntax.printing import name_text, value_text, words_text
 from declsat.model.syntax.spans import quote
@@ -19,9 +24,20 @@ def decl_text(model: Model) -> str:
         ],
         [f"{_guarded(words_text(key))}: {_domain_text(domain)}" for key, domain in model.domains.items()],
         [line for name, pairs in model.hierarchies.items() for line in _hierarchy_lines(name, pairs)],
-        [str(constraint) for constraint in model],
+        _working_time_lines(model),
+        [line for constraint in model for line in (*name_lines(constraint), str(constraint))],
     )
     return "\n".join("".join(f"{line}\n" for line in section) for section in sections if section)
+
+
+def _working_time_lines(model: Model) -> list[str]:
+    """A model that was put together from others may have calendars only in its windows."""
+    used = {test.window.calendar for test in model.tests if isinstance(test, Within) and test.window.calendar}
+    if len(used) > 1:
+        raise OutputError("the constraints have different calendars, but a .decl file has only one.")
+    calendar = used.pop() if used else model.calendar
+    is_implied = model.calendar is None and calendar == Calendar()
+    return [] if calendar is None or is_implied else list(calendar_lines(calendar))
 
 
 def _guarded(words: str) -> str:

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable
 from itertools import pairwise, product
 from typing import TypeAlias
 
+from declsat.model.calendars import Calendar
 from declsat.model.constraints import Constraint
+from declsat.model.formats.calendar_lines import CALENDAR_LINE, with_holidays, with_week
 from declsat.model.formats.decl_lines import declaration_keyword, without_comment
 from declsat.model.formats.stray_lines import advice_on, stray_line_error
 from declsat.model.hierarchies import check_acyclic
@@ -19,6 +21,7 @@ _Values: TypeAlias = dict[tuple[type, Value | None], Value]
 
 _RANGE_START = re.compile(r"(?:integer|int|float)\s+(?:between|from)\b", re.IGNORECASE)
 _RANGE = re.compile(r"(\w+)\s+\w+\s+(\S+)\s+(?:and|to)\s+(\S+)", re.IGNORECASE)
+_WITHOUT_COLON = "Working time is declared without a colon, as in 'calendar Mon-Fri' and 'holidays IT'."
 
 
 class Declarations:
@@ -32,7 +35,9 @@ class Declarations:
         self._hierarchies: dict[str, dict[tuple[str, str], None]] = {}
         self._is_a: dict[tuple[str, str], Span] = {}
         self._suspects: dict[str, Span] = {}
-        self._named_like_templates: dict[str, Span] = {}
+        self._named_like_keywords: dict[str, Span] = {}
+        self._calendar: Calendar | None = None
+        self._week: Span | None = None
         self._open_list: tuple[Span, Callable[[Span], None]] | None = None
 
     def read(self, line: Span) -> None:
@@ -41,6 +46,10 @@ class Declarations:
         if declaration and line.text.partition(": ")[0] not in self._bound_keys:
             keyword, rest = declaration
             {"activity": self._activity, "bind": self._bind, "hierarchy": self._hierarchy}[keyword](rest)
+        elif (keyword_end := CALENDAR_LINE.match(bare := without_comment(line).text)) and not (
+            open_list and _announces_more(open_list[0]) and _continues(open_list[0], line)
+        ):
+            self._working_time(keyword_end[1].lower(), line[keyword_end.end() : len(bare)])
         elif open_list and _continues(open_list[0], line):
             self._list(without_comment(line), open_list[1])
         else:
@@ -49,9 +58,9 @@ class Declarations:
     def declared(self) -> Declared:
         listed = (domain.values() for domain in self._domains.values() if not isinstance(domain, Range))
         values = {value for values in (*listed, *self._is_a) for value in values if isinstance(value, str)}
-        return Declared(frozenset({*self._domains, *self._bound_keys}), frozenset(values))
+        return Declared(frozenset({*self._domains, *self._bound_keys}), frozenset(values), self._calendar)
 
-    def model(self, constraints: Iterable[Constraint], file: str | None) -> Model:
+    def model(self, constraints: Iterable[Constraint], declared: Declared, file: str | None) -> Model:
         # Any line with a colon passes for a domain. One that looks like a faulty rule counts only for a bound key.
         for key, line in self._suspects.items():
             if key not in self._bound_keys:
@@ -63,14 +72,31 @@ class Declarations:
             for key, domain in self._domains.items()
         }
         hierarchies = {name: tuple(pairs) for name, pairs in self._hierarchies.items()}
-        model = Model(tuple(constraints), tuple(self.activities), bindings, domains, hierarchies, file)
-        for key, line in self._named_like_templates.items():
+        model = Model(
+            tuple(constraints),
+            tuple(self.activities),
+            bindings,
+            domains,
+            hierarchies,
+            file,
+            self._calendar,
+            declared.doubtful_keys,
+        )
+        for key, line in self._named_like_keywords.items():
             if key not in self._bound_keys and key not in model.condition_keys:
-                line.warn("this is read as the values of a key. A constraint has square brackets.")
+                advice = "A constraint has square brackets." if is_template(key) else _WITHOUT_COLON
+                line.warn(f"this is read as the values of a key. {advice}")
         return model
 
     def _activity(self, name: Span) -> None:
         self.activities[name.name("an activity")] = None
+
+    def _working_time(self, keyword: str, rest: Span) -> None:
+        if keyword == "calendar":
+            if self._week is not None:
+                raise rest.error(f"a model has one calendar, and there is one on line {self._week.line}. Keep one.")
+            self._week = rest
+        self._calendar = (with_week if keyword == "calendar" else with_holidays)(self._calendar or Calendar(), rest)
 
     def _bind(self, rest: Span) -> None:
         # Names hold colons on both sides, but a key never has one before a space.
@@ -111,8 +137,8 @@ class Declarations:
             for key in keys:
                 self._replace_domain(key, _range(body), line)
         else:
-            if is_template(keys[0]):
-                self._named_like_templates.setdefault(keys[0], line)
+            if is_template(keys[0]) or keys[0].lower() in ("calendar", "holidays"):
+                self._named_like_keywords.setdefault(keys[0], line)
             self._list(body, lambda listed: self._add_values(keys, listed))
 
     def _list(self, listed: Span, add: Callable[[Span], None]) -> None:
@@ -129,7 +155,7 @@ class Declarations:
 
     def _replace_domain(self, key: str, domain: Range | _Values, place: Span) -> None:
         if self._domains.get(key, domain) != domain:
-            place.warn(f"{excerpt(key)} already has another domain; this one replaces it.")
+            place.warn(f"{excerpt(key)} already has another domain; this one replaces it.", cause="domain")
         self._domains[key] = domain
 
 
@@ -164,9 +190,13 @@ def _range(body: Span) -> Range:
     return Range(int(low), int(high), True) if integer else Range(low, high, False)
 
 
+def _announces_more(listed: Span) -> bool:
+    return not listed or listed.text.endswith(",")
+
+
 def _continues(listed: Span, line: Span) -> bool:
     """Whether the line holds the rest of a list that was wrapped."""
     if listed.line is None or line.line != listed.line + 1 or re.search(r":(\s|$)|\|", line.masked):
         return False
-    announced = not listed or listed.text.endswith(",")
+    announced = _announces_more(listed)
     return not advice_on(line) and (announced or ("," in line.masked and not re.search(r"[\[\]]", line.masked)))

@@ -79,9 +79,7 @@ def _constraint(element: _Element) -> TemplateConstraint:
         raise element.place.error(f"{template.name} needs {wanted}, each with an activity among its <branches>.")
     first, second = [*arguments, ()][:2]
     bare = TemplateConstraint(template, first, second, count, line=element.place.line)
-    constraint = with_fields(bare, _fields(element.text("condition")), Declared())
-    is_filler = constraint.window is not None and constraint.window.maximum == 0
-    return replace(constraint, window=None) if is_filler else constraint
+    return with_fields(bare, _fields(element.text("condition")), Declared(), zero_is_no_limit=True)
 
 
 def _fields(condition: Span) -> list[Span]:

@@ -2,17 +2,21 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from declsat.model import conditions as c
 from declsat.model.conditions import ACTIVATION, ALWAYS, SELF, TARGET, Condition, Term, all_of, any_of
-from declsat.model.syntax.condition_tokens import ConditionContext, Tokeniser, Word
+from declsat.model.syntax.aggregate_parser import parse_aggregate, scopeless_error
+from declsat.model.syntax.condition_tokens import ConditionContext, Tokeniser, Word, warn_if_null
 from declsat.model.syntax.parsing import CLOSE, END, OPEN, ParseNode, Parser, Precedences, Token, ungrouped
 from declsat.model.syntax.spans import Span, excerpt
+from declsat.model.syntax.time_parser import looks_like_duration, parse_duration
 from declsat.values import Comparator
 
 _LOGIC: Precedences = {"OR": ("disjunction", "flat"), "AND": ("conjunction", "flat")}
 _ARITHMETIC: Precedences = {"PLUS": ("arithmetic", "left"), "TIMES": ("arithmetic", "left")}
+PREFIXES = {"A": ACTIVATION, "T": TARGET, "B": TARGET}
 _UNKNOWN_PREFIX = re.compile(r"[A-Za-z]\.(?!\d)")
 
 
@@ -20,10 +24,28 @@ def parse_condition(span: Span, context: ConditionContext) -> Condition:
     """The condition that the span holds. An empty one always holds."""
     if not span:
         return ALWAYS
-    parser = _ConditionParser(Tokeniser(span, context), span, _complaint)
+    parser = _ConditionParser(Tokeniser(span, context, partial(_aggregate, context)), span, _complaint)
     tree = parser.infix(parser.test(), parser.test, _LOGIC)
     parser.expect(END)
     return _ConditionBuilder(context).build(tree)
+
+
+def _aggregate(context: ConditionContext, text: Span) -> c.Aggregate:
+    if context.no_aggregate:
+        raise text.error(context.no_aggregate)
+    nested = "aggregates do not nest. Compare the two in the condition around them, or write two constraints."
+    inside = ConditionContext(PREFIXES if context.in_atom else context.events, TARGET, context.declared, nested)
+
+    def parse_where(where: Span) -> Condition:
+        for prefix in re.finditer(r"(?<![\w.])(\w*)\.[^\W\d]", where.masked) if context.in_atom else ():
+            if prefix[1] not in PREFIXES and prefix[1] in ("", *context.events):
+                raise where[prefix.start() :].error(
+                    "inside an aggregate, write A.key for the event under test and T.key for the one counted. "
+                    "Bound events cannot be read here."
+                )
+        return parse_condition(where, inside)
+
+    return parse_aggregate(text, context.own, parse_where)
 
 
 class _ConditionParser(Parser):
@@ -142,7 +164,10 @@ class _Sides:
     ) -> None:
         self._context, self._ordered = context, sign not in (Comparator.EQ, Comparator.NE)
         self._on_left = on_left = list(_operands(left))
-        prefixed = [each for each in (*on_left, *_operands(right)) if isinstance(each, c.Attribute)]
+        operands = (*on_left, *_operands(right))
+        prefixed = [each for each in operands if isinstance(each, c.Attribute)]
+        has_aggregate = any(isinstance(each, c.Aggregate) for each in operands)
+        self._may_be_seconds = has_aggregate or _subtracts(left) or _subtracts(right)
         self._has_prefix = bool(prefixed)
         self._keys = {read.key for read in prefixed}
         self._left_reads_own = any(
@@ -167,21 +192,36 @@ class _Sides:
 
     def _settle(self, word: Word, is_key: bool, in_sum: bool) -> Term:
         bare, context = not word.span.is_quoted, self._context
-        known = word.text in context.declared.keys or word.text in context.declared.values
+        known = word.text in context.declared
         if bare and not known and _UNKNOWN_PREFIX.match(word.text):
             raise word.span.error(
                 f"{excerpt(word.text)} reads no key: write A.key for the activation and T.key for the target. "
                 "Quote a name that holds a dot."
             )
-        if is_key or (bare and in_sum and context.in_atom):
+        is_key = is_key or (bare and in_sum and context.in_atom)
+        may_be_duration = bare and (in_sum or self._may_be_seconds) and word.text not in context.declared.keys
+        if (
+            may_be_duration
+            and (looks_like_duration(word.text) or not is_key)
+            and (duration := parse_duration(word.span))
+        ):
+            return duration
+        if not known and (error := scopeless_error(word.span)):
+            if not is_key:
+                raise error
+            context.declared.doubtful_keys.setdefault(word.text, error)
+        if is_key:
             return c.Attribute(context.own, word.text)
         as_key = f"{context.own}.{word.text}"
         if bare and in_sum:
             raise word.span.error(f"{excerpt(word.text)} is text, which has no arithmetic. Is {excerpt(as_key)} meant?")
+        warn_if_null(word.span, context.declared)
         if bare and word.text not in context.declared.values and self._is_doubtful(word):
-            word.span.warn(
-                f"{excerpt(word.text)} is read as text. Quote it to say so; a key would be {excerpt(as_key)}."
-            )
+            advice = f"a key would be {excerpt(as_key)}"
+            if is_duration := looks_like_duration(word.text):
+                advice = "it is a duration only beside a date or a difference of dates, as in A.end - A.start > 2h"
+            doubt = f"{excerpt(word.text)} is read as text. Quote it to say so; {advice}."
+            word.span.warn(doubt, cause="duration" if is_duration else "text")
         return c.Constant(word.text)
 
     def _is_doubtful(self, word: Word) -> bool:
@@ -201,6 +241,12 @@ class _Sides:
         if self._left_reads_own or word.span.is_quoted:
             return False
         return not self._has_prefix or (self._context.in_atom and self._names_key(word))
+
+
+def _subtracts(part: ParseNode | Token | None) -> bool:
+    if isinstance(part, ParseNode):
+        return any(map(_subtracts, part.children))
+    return part is not None and part.terminal == "PLUS" and part.span.text == "-"
 
 
 def _operands(part: ParseNode | Token | None) -> Iterator[Term | Word]:

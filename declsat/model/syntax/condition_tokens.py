@@ -1,14 +1,17 @@
 """Cuts a condition into tokens. The hard part is where a bare key or value ends."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 
-from declsat.model.conditions import ALWAYS, SELF, Attribute, Constant, Or, Within
+from declsat.errors import DeclsatError
+from declsat.model.calendars import Calendar
+from declsat.model.conditions import ALWAYS, SELF, Aggregate, Attribute, Constant, Or, Within
+from declsat.model.syntax.aggregate_parser import aggregate_at
 from declsat.model.syntax.parsing import CLOSE, OPEN, Token
 from declsat.model.syntax.spans import QUOTED, Span, excerpt
-from declsat.model.syntax.window_parser import parse_window
+from declsat.model.syntax.time_parser import parse_window
 from declsat.values import Comparator, spelled
 
 
@@ -18,6 +21,12 @@ class Declared:
 
     keys: frozenset[str] = frozenset()
     values: frozenset[str] = frozenset()
+    calendar: Calendar | None = None
+    doubtful_keys: dict[str, DeclsatError] = field(default_factory=dict)
+    """Filled in while conditions are read; see `Model.doubtful_keys`."""
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.keys or name in self.values
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,8 @@ class ConditionContext:
     events: Mapping[str, str]
     own: str
     declared: Declared
+    no_aggregate: str = ""
+    """Why no aggregate can stand here, if none can."""
 
     @property
     def in_atom(self) -> bool:
@@ -44,6 +55,8 @@ class Word:
 def _pattern(source: str) -> re.Pattern[str]:
     return re.compile(source, re.IGNORECASE)
 
+
+NULL_WORDS = frozenset({"null", "none", "nan", "empty", "blank", "missing", "undefined"})
 
 _COMPARATORS = {each.value: each for each in Comparator} | {
     "==": Comparator.EQ,
@@ -82,14 +95,16 @@ _SECOND_TEST = _pattern(r"[<>=]|\sis\s")
 _CALCULATION = _pattern(r"\(|-?[0-9.]++\s++[+*/]\s++[-0-9.(]")  # `is 18 - 25` is more often a label.
 _PREFIX_INSIDE = _pattern(r"(?<=[\s(%^])(\w++)\.\w")
 _FOREIGN_OPERATOR = _pattern(r"[%^]\s*+\d|\snot$|\smod\s++\d")
+_CALL = _pattern(r"(?<!\w)\w++\s*+\(")
 _NUMBER_AFTER_HYPHEN = _pattern(r"(.*)-[0-9.]+")
 
 
 class Tokeniser:
     """Alternates between an operand and an operator, as the same characters mean different things in each place."""
 
-    def __init__(self, span: Span, context: ConditionContext) -> None:
+    def __init__(self, span: Span, context: ConditionContext, read_aggregate: Callable[[Span], Aggregate]) -> None:
         self._span, self._text, self._context = span, span.text, context
+        self._read_aggregate = read_aggregate
         self._at = 0
 
     def __iter__(self) -> Iterator[Token]:
@@ -147,7 +162,8 @@ class Tokeniser:
             member = self._up_to(self._end_of(_MEMBER_STOP, quoted.end() if quoted else self._at))
             if (prefix := _PREFIX.match(member.text)) and prefix[1] in self._context.events:
                 raise member.error("a list holds values, not keys. Compare with '=' and 'or', or quote the text.")
-            members.append(Constant(member.value()))
+            self._refuse_hidden_aggregate(member)
+            members.append(self._constant(member))
             if self._up_to(self._at + 1).text == ")":
                 return tuple(members)
         raise opening.error("this '(' is never closed.")
@@ -156,13 +172,24 @@ class Tokeniser:
         start = self._at
         if _starts_test(last) and (token := self._whole_test()):
             return token
-        if self._starts_text(last):
-            meaning: Attribute | Constant | Word | None = Constant(self._name(whole=True).value())
+        meaning: Aggregate | Attribute | Constant | Word | None
+        if aggregate := self._aggregate_at(start):
+            meaning = self._read_aggregate(self._up_to(start + len(aggregate.text)))
+        elif self._starts_text(last):
+            meaning = self._constant(self._name(whole=True))
         else:
             meaning = self._literal() or self._attribute() or self._word(_starts_test(last))
         if meaning is None:
             return self._operator()
         return Token("OPERAND", self._span[start : self._at].strip(), meaning)
+
+    def _aggregate_at(self, start: int) -> Span | None:
+        found = aggregate_at(self._span, start)
+        return None if found is None or found.text in self._context.declared else found
+
+    def _constant(self, value: Span) -> Constant:
+        warn_if_null(value, self._context.declared)
+        return Constant(value.value())
 
     def _whole_test(self) -> Token | None:
         if match := self._take(_TRUTH):
@@ -173,7 +200,7 @@ class Tokeniser:
             return Token(str(match.lastgroup), self._span.group(match, 0), Attribute(read.event if read else "", key))
         if self._context.in_atom and (match := self._take(_WITHIN)):
             anchor = match[1] and self._event(self._span.group(match, 1))
-            window = parse_window(self._span.group(match, 2).strip())
+            window = parse_window(self._span.group(match, 2).strip(), self._context.declared.calendar)
             return Token("TEST", self._span.group(match, 0), Within(anchor or None, window))
         return None
 
@@ -238,17 +265,27 @@ class Tokeniser:
         name = self._up_to(self._end_of(_VALUE_STOP if whole else _NAME_STOP, self._at))
         if whole and _SECOND_TEST.search(name.text):
             raise name.error(f"{excerpt(name.text)} is more than one name. Add 'and' or 'or', or quote it.")
+        self._refuse_hidden_aggregate(name)
         self._refuse_hidden_calculation(name, whole)
         return name
+
+    def _refuse_hidden_aggregate(self, name: Span) -> None:
+        for call in () if name.text in self._context.declared else _CALL.finditer(name.masked):
+            if hidden := aggregate_at(name, call.start()):
+                raise hidden.error(
+                    "an aggregate stands alone, without A. before it, on one side of a comparison or in a calculation "
+                    "after '=', '<' or '>'. Quote it if it is part of a name."
+                )
 
     def _refuse_hidden_calculation(self, name: Span, whole: bool) -> None:
         """`abs(A.x)` and `A.x % 2` would pass for names, which no event has."""
         reads_event = any(match[1] in self._context.events for match in _PREFIX_INSIDE.finditer(name.text))
-        is_declared = name.text in self._context.declared.keys or name.text in self._context.declared.values
-        if not is_declared and (reads_event or (not whole and _FOREIGN_OPERATOR.search(name.text))):
+        if name.text not in self._context.declared and (
+            reads_event or (not whole and _FOREIGN_OPERATOR.search(name.text))
+        ):
             raise name.error(
                 f"{excerpt(name.text)} cannot be read: conditions have + - * /, comparisons, not, and, or, and no "
-                "functions. Quote it if it is one name."
+                "functions but aggregates such as sum(amount of all Invoice). Quote it if it is one name."
             )
 
     def _key(self, name: Span, whole: bool) -> str:
@@ -261,7 +298,8 @@ class Tokeniser:
         stem = hyphenated[1]
         if stem not in declared:
             name.warn(
-                f"{excerpt(key)} is read as a subtraction. Put spaces around the '-', or quote it if it is a key."
+                f"{excerpt(key)} is read as a subtraction. Put spaces around the '-', or quote it if it is a key.",
+                cause="subtraction",
             )
         self._at = self._text.rindex("-", 0, self._at)
         return stem
@@ -285,7 +323,19 @@ class Tokeniser:
             return stop[0][0].isalpha()  # A first word is never a keyword: `A.state is OR`.
         before, after = self._text[stop.start() - 1], self._text[stop.end() : stop.end() + 1]
         joins = {"-": after.isalnum(), "/": after.isalpha()}.get(stop[0], False)
-        return joins and not before.isspace() and self._event_at(self._text, stop.end()) is None
+        starts_operand = self._event_at(self._text, stop.end()) or self._aggregate_at(stop.end())
+        return joins and not before.isspace() and not starts_operand
+
+
+def warn_if_null(value: Span, declared: Declared) -> None:
+    is_empty = value.text in ('""', "''")
+    if is_empty or (value.text.lower() in NULL_WORDS and value.text not in declared):
+        value.warn(
+            f"{value.text if is_empty else excerpt(value.text)} is read as text, and a missing value is neither equal "
+            "to any text nor different from it. Test for one with 'not exist KEY', or 'exist KEY'."
+            + ("" if is_empty else " Quote the word if the text is meant."),
+            cause="null",
+        )
 
 
 def _starts_test(last: Token | None) -> bool:

@@ -34,7 +34,7 @@ _PRECEDENCES: Precedences = {
 }
 _TOKEN = re.compile(
     r"""\s*(?:(?P<IFF><->|<=>|↔)|(?P<IMPLIES>->|=>|→)|(?P<OR>\|\|?|∨)|(?P<AND>&&?|∧)|(?P<PREFIX>[!~¬])
-    |(?P<OPEN>\()|(?P<CLOSE>\))|(?P<COUNT>F\[[^\[\]]*\])|(?P<BRACES>\{[^{}]*\})
+    |(?P<OPEN>\()|(?P<CLOSE>\))|(?P<COUNT>F\[[^\[\]]*\])|(?P<BRACES>\{(?:[^{}]|\{[^{}]*+\})*+\})
     |(?P<NAME>"_*"|[\w?$@](?:[^\s(){}\[\]!~&|<>=,;"¬∧∨→↔-]|-(?!>))*)|(?P<STRAY>\S))""",
     re.VERBOSE,
 )

@@ -8,6 +8,7 @@ from typing import assert_never
 from declsat.model import conditions as c
 from declsat.model.conditions import ACTIVATION, SELF, TARGET, Condition, Term
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth
+from declsat.model.syntax.condition_tokens import NULL_WORDS
 from declsat.model.syntax.formula_parser import is_keyword
 from declsat.model.syntax.spans import is_writable, quote
 from declsat.model.windows import Window
@@ -15,6 +16,7 @@ from declsat.values import Comparator, Value, spelled
 
 _PLAIN_WORDS = re.compile(r"[^\W\d]\w*(:\w+)*( \w+)*")
 _CONDITION_KEYWORDS = {"and", "or", "not", "is", "in", "same", "different", "exist", "exists", "within"}
+_AGGREGATE_KEYWORDS = re.compile(r"\b(?:of|where|all|earlier|later)\b", re.IGNORECASE)
 _PLAIN_NAME = re.compile(r"""(?![\s:]|.*(?:::|//))(?:[^,|\[\]{};#"'“‘<>\\]|(?<=\w)')+(?<!\s)""")
 _PLAIN_ATOM = re.compile(r"\??\w+")
 _STRENGTH = {"+": 1, "-": 1, "*": 2, "/": 2}
@@ -36,6 +38,7 @@ def words_text(words: str) -> str:
         and is_writable(words)
         and _CONDITION_KEYWORDS.isdisjoint(re.split("[ :]", words.casefold()))
         and isinstance(spelled(words), str)
+        and words.lower() not in NULL_WORDS
     )
     return words if is_plain else quote(words)
 
@@ -104,7 +107,7 @@ def _right_text(lefts: Sequence[Term], terms: Sequence[Term], in_atom: bool) -> 
     """Text stays bare only opposite prefixed keys, where it cannot be taken for a key."""
     is_clear = not in_atom and all(isinstance(left, c.Attribute) for left in lefts)
     return ", ".join(
-        value_text(term.value) if is_clear and isinstance(term, c.Constant) else _term_text(term, '"', dotted=True)
+        value_text(term.value) if is_clear and type(term) is c.Constant else _term_text(term, '"', dotted=True)
         for term in terms
     )
 
@@ -117,6 +120,10 @@ def _holds_text(term: Term) -> bool:
 
 def _term_text(term: Term, mark: str, dotted: bool, least_strength: int = 0) -> str:
     match term:
+        case c.Duration(amount=amount, unit=unit):
+            return f"{amount}{unit}"
+        case c.Aggregate():
+            return aggregate_text(term)
         case c.Constant(value):
             return quote(value, mark) if isinstance(value, str) else value_text(value)
         case c.Attribute(event, key):
@@ -127,6 +134,18 @@ def _term_text(term: Term, mark: str, dotted: bool, least_strength: int = 0) -> 
             return f"({text})" if strength < least_strength else text
         case _:
             assert_never(term)
+
+
+def aggregate_text(aggregate: c.Aggregate) -> str:
+    def text(name: str) -> str:
+        return quote(name) if _AGGREGATE_KEYWORDS.search(name) else words_text(name)
+
+    names = ", ".join(map(text, aggregate.activities))
+    words = [] if aggregate.key is None else [text(aggregate.key), "of"]
+    words += [aggregate.scope, names if len(aggregate.activities) == 1 else f"{{{names}}}"]
+    words += ["in log"] * aggregate.in_log
+    words += [] if aggregate.where == c.ALWAYS else ["where", condition_text(aggregate.where)]
+    return f"{aggregate.function}({' '.join(words)})"
 
 
 def formula_text(formula: Formula) -> str:

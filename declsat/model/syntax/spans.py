@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 import sys
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 from declsat.errors import DeclsatError, ModelError, warn
 from declsat.values import Value, spelled
@@ -19,6 +21,9 @@ QUOTED = re.compile(
 _ESCAPE = re.compile(r"""\\(["'\\])|\\u\{([0-9a-fA-F]{1,6})\}""")
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _LONGEST_EXCERPT = 60
+
+_Read = TypeVar("_Read")
+_doubts: ContextVar[dict[str, list[DeclsatError]] | None] = ContextVar("doubts", default=None)
 
 
 def composed(text: str) -> str:
@@ -117,8 +122,25 @@ class Span:
     def error(self, cause: str, kind: type[DeclsatError] = ModelError) -> DeclsatError:
         return kind(cause, self.file, self.line, self.column)
 
-    def warn(self, doubt: str) -> None:
-        warn(str(self.error(doubt)))
+    def warn(self, doubt: str, cause: str = "") -> None:
+        """`cause` is the same for all doubts of one kind."""
+        if (gathered := _doubts.get()) is None:
+            warn(str(self.error(doubt)))
+        else:
+            gathered.setdefault(cause or doubt, []).append(self.error(doubt))
+
+
+def one_warning_per_cause(read: Callable[[], _Read]) -> _Read:
+    """Gathers the warnings of spans while it reads, and gives the first of each cause with their number."""
+    gathered: dict[str, list[DeclsatError]] = {}
+    token = _doubts.set(gathered)
+    try:
+        return read()
+    finally:
+        _doubts.reset(token)
+        for first, *others in gathered.values():
+            last = f", the last on line {others[-1].line}" if others and others[-1].line else ""
+            warn(f"{first} The model has {len(others) + 1} such places{last}." if others else str(first))
 
 
 def lines_of(text: str, file: str | None) -> Iterator[Span]:

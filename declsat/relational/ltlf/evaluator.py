@@ -13,12 +13,13 @@ import numpy as np
 from declsat.log.columns import Mask, Rows
 from declsat.model.conditions import SELF
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth, apply
+from declsat.predicates.comparisons import passes
 from declsat.predicates.ranges import first_true
-from declsat.relational.joins.semi_join import has_match
 from declsat.relational.ltlf.bindings import Bindings, unroll
 from declsat.relational.ltlf.join_patterns import JoinPattern, free_names, patterns_for, split_atom
 from declsat.relational.ltlf.operators import PAST, STEPS, WEAK, Layout
-from declsat.relational.selections import Selections, passes
+from declsat.relational.selections import Selections
+from declsat.relational.semi_join import has_match
 
 _CONNECTIVES: dict[Operator, np.ufunc] = {
     Operator.AND: np.logical_and,

@@ -14,13 +14,12 @@ from declsat.log.log import NO_TIME
 from declsat.model import conditions as c
 from declsat.model.conditions import SELF, Condition, events_in
 from declsat.model.windows import Window
-from declsat.predicates.comparisons import Comparisons
+from declsat.predicates.comparisons import Comparisons, passes
+from declsat.predicates.joins.range_search import Dimension
+from declsat.predicates.joins.sort_keys import SortKey, sort_keys_of
 from declsat.predicates.ranges import first_true
 from declsat.predicates.ranking import Relations, accepting
 from declsat.predicates.terms import EventRows, row_count
-from declsat.relational.joins.range_search import Dimension
-from declsat.relational.joins.sort_keys import SortKey, reads, sort_keys_of
-from declsat.relational.selections import passes
 
 _MOST_RANGE_QUERIES = 64
 
@@ -42,7 +41,9 @@ class RangeQuery:
 class RangeQueries:
     """Turns conditions on the bound events of some queries, and on some targets, into range queries."""
 
-    def __init__(self, comparisons: Comparisons, bound: EventRows, targets: Rows) -> None:
+    def __init__(self, comparisons: Comparisons, bound: EventRows, targets: Rows, disjoint: bool) -> None:
+        """With `disjoint`, no pair is in two range queries, as counting requires."""
+        self._disjoint = disjoint
         self._comparisons, self._bound, self._targets = comparisons, bound, targets
         self._all = RangeQuery(np.ones(row_count(bound), dtype=np.bool_), np.ones(len(targets), dtype=np.bool_))
 
@@ -68,7 +69,7 @@ class RangeQueries:
             case c.And(operands) | c.Or(operands):
                 if isinstance(condition, c.And) == wanted:
                     return self._intersection(operands, wanted)
-                return _if_few(range_query for operand in operands for range_query in self.where(operand, wanted))
+                return _if_few(self._union(operands, wanted))
             case c.Within(str() as anchor):
                 return _if_few(self._window(self._bound[anchor], condition.window, wanted))
             case c.Comparison():
@@ -87,6 +88,11 @@ class RangeQueries:
             range_queries = list(filter(_holds_pairs, (each & part for each in range_queries for part in parts)))
         return range_queries
 
+    def _union(self, operands: tuple[Condition, ...], wanted: bool) -> Iterator[RangeQuery]:
+        for at, operand in enumerate(operands):
+            failed = map(c.Not, operands[:at] if self._disjoint else ())
+            yield from self._intersection((*failed, operand), wanted)
+
     def _window(self, anchors: Rows, window: Window, wanted: bool) -> Iterator[RangeQuery]:
         times, anchor_times = self._comparisons.log.times[self._targets], self._comparisons.log.times[anchors]
         timed = RangeQuery(anchor_times != NO_TIME, times != NO_TIME)
@@ -103,8 +109,8 @@ class RangeQueries:
             yield replace(self._all, targets=~timed.targets)
 
     def _comparison(self, test: c.Comparison, wanted: bool) -> list[RangeQuery] | None:
-        if SELF in reads(test.right):
-            if SELF in reads(test.left):
+        if SELF in events_in(test.right):
+            if SELF in events_in(test.left):
                 return None
             test = c.Comparison(test.right, test.comparator.mirrored, test.left)
         sort_keys = sort_keys_of(self._comparisons, test, self._bound, self._targets)

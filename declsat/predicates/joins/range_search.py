@@ -7,7 +7,7 @@ key splits the ranges into aligned blocks, as a range tree does, and takes one s
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -75,24 +75,49 @@ class RangeSearch:
 
     def run(self, found: Mask) -> None:
         """Mark the queries that have a match. Those already marked are skipped."""
-        pending = (self.starts < self.stops) & ~found.take(self.queries)
-        if pending.any():
-            queries, starts, stops = self.queries[pending], self.starts[pending], self.stops[pending]
-            replace(self, queries=queries, starts=starts, stops=stops)._run(found)
-
-    def _run(self, found: Mask) -> None:
-        if not self.dimensions and self.rest is None:
-            found[self.queries] = True
-        elif not self.dimensions or are_few(self.starts, self.stops, len(self.targets)):
-            found[self.queries] = scan(self.starts, self.stops, self._matches)
-        elif (narrowed := self._by_equality() or self._by_ascending_key()) is not None:
-            narrowed.run(found)
-        else:
-            dimension = min(self.dimensions, key=lambda each: each.is_one_sided(self.queries))
-            if len(self.dimensions) == 1 and self.rest is None and dimension.is_one_sided(self.queries):
-                found[self.queries] = self._by_extremes(dimension)
+        for search in self._narrowed(found, RangeSearch._has_one_bound):
+            if not search.dimensions and search.rest is None:
+                found[search.queries] = True
+            elif search._has_one_bound():
+                found[search.queries] = search._by_extremes(search.dimensions[0])
             else:
-                self._by_blocks(dimension, found)
+                found[search.queries] = scan(search.starts, search.stops, search._matches)
+
+    def settled(self) -> Iterator[RangeSearch]:
+        """Searches in which every target in a range is a match. Each match is in just one."""
+        none_found = np.zeros(self.queries.max(initial=0) + 1, dtype=np.bool_)
+        for search in self._narrowed(none_found, lambda _: False):
+            yield from search._by_pairs() if search.dimensions or search.rest else [search]
+
+    def _narrowed(self, found: Mask, is_easy: Callable[[RangeSearch], bool]) -> Iterator[RangeSearch]:
+        """The search in parts that have no dimension left, or few pairs, or are easy in another way."""
+        pending = (self.starts < self.stops) & ~found.take(self.queries)
+        if not pending.any():
+            return
+        search = replace(self, queries=self.queries[pending], starts=self.starts[pending], stops=self.stops[pending])
+        if not search.dimensions or are_few(search.starts, search.stops, len(search.targets)):
+            yield search
+        elif (narrower := search._by_equality() or search._by_ascending_key()) is not None:
+            yield from narrower._narrowed(found, is_easy)
+        elif is_easy(search):
+            yield search
+        else:
+            dimension = min(search.dimensions, key=lambda each: each.is_one_sided(search.queries))
+            for block in search._by_blocks(dimension, found):
+                yield from block._narrowed(found, is_easy)
+
+    def _has_one_bound(self) -> bool:
+        return len(self.dimensions) == 1 and self.rest is None and self.dimensions[0].is_one_sided(self.queries)
+
+    def _by_pairs(self) -> Iterator[RangeSearch]:
+        lengths = self.stops - self.starts
+        cuts = np.unique(lengths.cumsum() // PAIRS_AT_ONCE, return_index=True)[1][1:]
+        for chunk in np.split(np.arange(len(lengths)), cuts):
+            owners, targets = expand(self.starts[chunk], lengths[chunk])
+            kept = self._matches(chunk.take(owners), targets)
+            counts = np.bincount(owners[kept], minlength=len(chunk))
+            stops = counts.cumsum()
+            yield RangeSearch(self.queries[chunk], self.targets.take(targets[kept]), stops - counts, stops, (), None)
 
     def _matches(self, query_indexes: Rows, target_indexes: Rows) -> Mask:
         queries, targets = self.queries.take(query_indexes), self.targets.take(target_indexes)
@@ -128,13 +153,13 @@ class RangeSearch:
         least, greatest = (reduce_ranges(end, keys, self.starts, self.stops) for end in (np.minimum, np.maximum))
         return (greatest >= dimension.lows.take(self.queries)) & (least < dimension.highs.take(self.queries))
 
-    def _by_blocks(self, dimension: Dimension, found: Mask) -> None:
+    def _by_blocks(self, dimension: Dimension, found: Mask) -> Iterator[RangeSearch]:
         blocks, starts, stops = np.arange(len(self.targets)), self.starts, self.stops
         while (pending := (starts < stops) & ~found.take(self.queries)).any():
             # An odd end has no partner to form a block of twice the size with, so it is searched now.
             for ends, block in ((starts, starts), (stops, stops - 1)):
                 if (odd := pending & (ends % 2 == 1)).any():
-                    replace(self, queries=self.queries[odd])._inside_groups(blocks, block[odd], dimension).run(found)
+                    yield replace(self, queries=self.queries[odd])._inside_groups(blocks, block[odd], dimension)
             blocks, starts, stops = blocks // 2, (starts + 1) // 2, stops // 2
 
     def _inside_groups(self, groups: Rows, searched: Rows, dimension: Dimension) -> RangeSearch:

@@ -1,17 +1,14 @@
 """The semi-join behind every correlation: does a range of rows hold a target that passes the link?"""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from declsat.log.columns import Mask, Rows
-from declsat.model.conditions import ALWAYS, SELF, Condition, all_of
+from declsat.model.conditions import ALWAYS, Condition
 from declsat.predicates.comparisons import Comparisons
+from declsat.predicates.joins.matches import Join
 from declsat.predicates.terms import EventRows
-from declsat.relational.joins.range_queries import RangeQueries
-from declsat.relational.joins.range_search import RangeSearch, are_few, scan
-from declsat.relational.selections import passes
 
 # What a table costs, in binary searches: a fixed part, and one for every so many rows.
 _SEARCHES_PER_TABLE, _ROWS_PER_SEARCH = 1024, 32
@@ -26,19 +23,9 @@ def has_match(
     if link == ALWAYS:
         return np.concatenate((targets, [comparisons.log.event_count])).take(firsts) < stops
 
-    def matches(condition: Condition, queries: Rows, chosen: Rows) -> Mask:
-        rows = {name: events.take(queries) for name, events in bound.items()}
-        return passes(comparisons, condition, {**rows, SELF: targets.take(chosen)})
-
-    lasts = count_before(stops)
-    if are_few(firsts, lasts, len(targets)):
-        return scan(firsts, lasts, partial(matches, link))
     found = np.zeros(len(starts), dtype=np.bool_)
-    for range_query in RangeQueries(comparisons, bound, targets).where(link):
-        queries, members = range_query.queries.nonzero()[0], range_query.targets.nonzero()[0]
-        ends = members.searchsorted(firsts[queries]), members.searchsorted(lasts[queries])
-        rest = partial(matches, all_of(*range_query.rest)) if range_query.rest else None
-        RangeSearch(queries, members, *ends, range_query.dimensions, rest).run(found)
+    for search in Join(comparisons, link, bound, targets, firsts, count_before(stops)).searches():
+        search.run(found)
     return found
 
 

@@ -7,13 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.log.columns import Codes, Mask, Rows
-from declsat.log.events import TIME_KEY
-from declsat.log.log import NO_TIME
-from declsat.model.conditions import SELF, Arithmetic, Attribute, Comparison, Term, attributes_in
+from declsat.log.columns import ABSENT, Codes, Mask, Rows
+from declsat.model.conditions import SELF, Arithmetic, Comparison, Term, events_in
 from declsat.predicates.comparisons import Comparisons
 from declsat.predicates.ranking import Ranking, Relations
-from declsat.predicates.terms import EventRows, Floats
+from declsat.predicates.terms import EventRows, row_count
 from declsat.values import Comparator, ValueOrder
 
 
@@ -28,17 +26,17 @@ class SortKey:
     """Given one target for each query, how the comparison's left side stands to its right."""
 
 
-def reads(term: Term) -> set[str]:
-    return {attribute.event for attribute in attributes_in(term)}
-
-
 def sort_keys_of(comparisons: Comparisons, test: Comparison, bound: EventRows, targets: Rows) -> list[SortKey] | None:
     """Sort keys that cover all pairs, if there are any. Only the test's left side may read the target."""
-    if reads(test.left) != {SELF}:
+    if events_in(test.left) != {SELF}:
         return _calculated_sort_keys(comparisons, test, bound, targets)
     if test.comparator in (Comparator.EQ, Comparator.NE) and comparisons.order.ancestors:
         # Equality is the same without the hierarchies, and then all text has one sort key.
-        comparisons = Comparisons(comparisons.log, ValueOrder(missing=comparisons.order.missing))
+        terms, comparisons = (
+            comparisons.terms,
+            Comparisons(comparisons.log, ValueOrder(missing=comparisons.order.missing)),
+        )
+        comparisons.terms = terms  # Aggregates keep the hierarchies.
     return list(_ranked_sort_keys(*comparisons.ranked(test.left, {SELF: targets}, test.right, bound)))
 
 
@@ -61,30 +59,36 @@ def _ranked_sort_keys(ranking: Ranking, left: Codes, right: Codes) -> Iterator[S
 def _calculated_sort_keys(
     comparisons: Comparisons, test: Comparison, bound: EventRows, targets: Rows
 ) -> list[SortKey] | None:
-    """For `T.x - A.x > 10` and the like. Moving `A.x` to the other side would round differently, so it stays."""
-    keys = _driving_values(comparisons, test.left, targets)
-    if keys is None:
+    """For `T.x - A.x > 10` and the like, which rises or falls with the one part that reads the target."""
+    part = _monotone_part(test.left)
+    decimals = None if part is None else comparisons.terms.decimals(part, {SELF: targets})
+    if part is None or decimals is None:
         return None
-    everyone, present = np.ones(len(next(iter(bound.values()))), dtype=np.bool_), ~np.isnan(keys)
-    # Arithmetic keeps an order only while floats hold it exactly, and they do throughout if they do at both ends.
-    for end in (np.nanargmin, np.nanargmax) if present.any() else ():
-        if comparisons.terms.floats(test.left, {**bound, SELF: np.full(len(everyone), targets[end(keys)])}) is None:
+    keys: NDArray[np.number] = decimals.units
+    present = ~np.isnan(keys)
+    if decimals.errors is not None:
+        ranking, codes, _ = comparisons.ranked(part, {SELF: targets}, part, {SELF: targets[:0]})
+        keys, present = ranking.by_meaning[codes], present & (codes != ABSENT)
+    everyone, members = np.ones(row_count(bound), dtype=np.bool_), present.nonzero()[0]
+    # An infinity, or a date beyond the calendar, breaks the order. If there is one, it shows at an end.
+    for end in (np.argmin, np.argmax) if len(members) else ():
+        target = np.full(len(everyone), targets[members[end(keys[members])]])
+        at_end = comparisons.terms.decimals(test.left, {**bound, SELF: target})
+        if at_end is None or (
+            at_end.errors is not None and not (np.isfinite(at_end.errors) | np.isnan(at_end.units)).all()
+        ):
             return None
 
     def relate(chosen: Rows) -> Relations:
         return comparisons.relate(test.left, test.right, {**bound, SELF: targets.take(chosen)})
 
-    return [SortKey(everyone, present, keys, relate), SortKey(everyone, ~present, keys, relate)]
+    return [SortKey(everyone, present, keys, relate), SortKey(everyone, ~present, np.zeros(len(keys)), relate)]
 
 
-def _driving_values(comparisons: Comparisons, term: Term, targets: Rows) -> Floats | None:
-    """The values of the one part of the term that reads the target, if the term is monotone in it."""
-    if isinstance(term, Arithmetic) and reads(term) != {SELF}:
-        in_left, in_right = SELF in reads(term.left), SELF in reads(term.right)
+def _monotone_part(term: Term) -> Term | None:
+    if isinstance(term, Arithmetic) and events_in(term) != {SELF}:
+        in_left, in_right = SELF in events_in(term.left), SELF in events_in(term.right)
         if in_right and (in_left or term.sign == "/"):
             return None
-        return _driving_values(comparisons, term.left if in_left else term.right, targets)
-    if term == Attribute(SELF, TIME_KEY):
-        times = comparisons.log.times.take(targets)
-        return np.where(times == NO_TIME, np.nan, np.unique(times, return_inverse=True)[1])
-    return comparisons.terms.floats(term, {SELF: targets})
+        return _monotone_part(term.left if in_left else term.right)
+    return term

@@ -1,0 +1,1 @@
+"""Joins between events: which targets pass a condition with each query, found without trying every pair."""

@@ -1,1 +1,0 @@
-"""Correlations, as semi-joins between activations and targets."""
