@@ -1,17 +1,22 @@
 """The meaning of constraints, read as plainly and as slowly as possible. Both evaluators are tested against it.
 
-It shares only the value order with the product: no translation, no obligations, no expansion of conditions.
+It shares only the value order with the product: no translation, no obligations, no expansion of conditions, no
+arithmetic and no calendar.
 """
 
-from datetime import timedelta
+import operator
+from datetime import UTC, datetime, time, timedelta
 from fractions import Fraction
+from zoneinfo import ZoneInfo
 
 from declsat.model import conditions as c
 from declsat.model.constraints import FormulaConstraint
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Operator, Truth
-from declsat.values import Comparator, Relation, calculate
+from declsat.values import Comparator, Relation, spelled
 
 SECONDS = {"ms": Fraction(1, 1000), "s": 1, "m": 60, "h": 3600, "d": 86_400}
+MICROSECOND = timedelta(microseconds=1)
+SIGNS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 SYNONYMS = {
     "Not Co-Existence": "Not Responded Existence",
     "Not Succession": "Not Response",
@@ -26,9 +31,9 @@ SIDES = {
 WITHOUT_TARGET = ("Existence", "Absence", "Exactly", "Init", "End", "Choice", "Exclusive Choice")
 
 
-def holds(trace, constraint, order):
-    """Whether the trace satisfies the constraint, vacuously or not."""
-    reading = Reading(trace, order)
+def holds(trace, constraint, order, others=()):
+    """Whether the trace satisfies the constraint, vacuously or not. `others` are the log's other traces."""
+    reading = Reading(trace, order, others)
     if isinstance(constraint, FormulaConstraint):
         return reading.formula(constraint.formula, 0, {})
     if constraint.template.name in WITHOUT_TARGET:
@@ -36,20 +41,62 @@ def holds(trace, constraint, order):
     return all(fulfilled for _, fulfilled in reading.activations(constraint))
 
 
-def activations(trace, constraint, order):
+def activations(trace, constraint, order, others=()):
     """(position, fulfilled) for each activation of a template with a target; for both sides if it has two."""
-    return Reading(trace, order).activations(constraint)
+    return Reading(trace, order, others).activations(constraint)
 
 
-def activated(trace, constraint, order):
+def activated(trace, constraint, order, others=()):
     """Whether the constraint is not vacuous. Only a template with a target can be."""
     if isinstance(constraint, FormulaConstraint) or constraint.template.name in WITHOUT_TARGET:
         return True
-    return bool(activations(trace, constraint, order))
+    return bool(activations(trace, constraint, order, others))
 
 
-def cost(trace, model, order):
-    return sum(constraint.weight for constraint in model if not holds(trace, constraint, order))
+def cost(trace, model, order, others=()):
+    return sum(constraint.weight for constraint in model if not holds(trace, constraint, order, others))
+
+
+def quantity(value):
+    """The fraction or the date that a value stands for, if any."""
+    value = spelled(value) if isinstance(value, str) else value
+    if type(value) in (int, float, Fraction):
+        return Fraction(str(value))
+    return value if isinstance(value, datetime) else None
+
+
+def calculate(left, sign, right):
+    x, y = quantity(left), quantity(right)
+    try:
+        match x, sign, y:
+            case Fraction(), _, Fraction():
+                return SIGNS[sign](x, y)
+            case datetime(), "-", datetime():
+                return Fraction((x - y) // MICROSECOND, 10**6)
+            case datetime(), "+" | "-", Fraction():
+                return SIGNS[sign](x, round(y * 10**6) * MICROSECOND)
+            case Fraction(), "+", datetime():
+                return y + round(x * 10**6) * MICROSECOND
+    except (ZeroDivisionError, OverflowError):
+        pass
+    return None
+
+
+def working_gap(one, other, unit, calendar):
+    """In working days or hours, date by date."""
+    zone = ZoneInfo(calendar.zone)
+    start, end = sorted((one, other))
+    first, last = start.astimezone(zone).date(), end.astimezone(zone).date()
+    dates = [first + timedelta(days) for days in range(-1, (last - first).days + 1)]
+    working = [day for day in dates if day.weekday() in calendar.days and day not in calendar.holidays]
+    if unit == "bd":
+        return sum(day > first for day in working)
+    worked = timedelta()
+    for day in working:
+        midnight = datetime.combine(day, time(), zone)
+        opens, closes = ((midnight + timedelta(minutes=minutes)).astimezone(UTC) for minutes in calendar.hours)
+        worked += max(min(closes, end) - max(opens, start), timedelta())
+    return Fraction(worked // MICROSECOND, 3600 * 10**6)
 
 
 def mentions_activation(node):
@@ -68,10 +115,10 @@ def mentions_activation(node):
 
 
 class Reading:
-    """One trace under one order. `bound` maps the names of events to their positions."""
+    """One trace under one order. `bound` maps the names of events to their positions, or to (trace, position)."""
 
-    def __init__(self, trace, order):
-        self.trace, self.order = trace, order
+    def __init__(self, trace, order, others=()):
+        self.trace, self.order, self.others = trace, order, others
         self.positions = range(len(trace))
 
     def term(self, term, bound):
@@ -79,9 +126,33 @@ class Reading:
             case c.Constant(value):
                 return value
             case c.Attribute(event, key):
-                return self.trace.value(self.trace.events[bound[event]], key)
+                trace, i = bound[event] if isinstance(bound[event], tuple) else (self.trace, bound[event])
+                return trace.value(trace.events[i], key)
             case c.Arithmetic(left, sign, right):
                 return calculate(self.term(left, bound), sign, self.term(right, bound))
+            case c.Aggregate():
+                return self.aggregate(term, bound[term.event])
+
+    def aggregate(self, term, i):
+        own = {"all": self.positions, "earlier": self.positions[:i], "later": self.positions[i + 1 :]}[term.scope]
+        events = [(self.trace, j) for j in own]
+        events += [(trace, j) for trace in self.others for j in range(len(trace)) if term.in_log]
+        counted = [
+            (trace, trace.events[j])
+            for trace, j in events
+            if trace.events[j].activity in term.activities and self.passes(term.where, {"A": i, "T": (trace, j)})
+        ]
+        if term.function == "count":
+            return len(counted)
+        values = [quantity(trace.value(event, term.key)) for trace, event in counted]
+        numbers = [value for value in values if isinstance(value, Fraction)]
+        dates = [value for value in values if isinstance(value, datetime)]
+        return {
+            "sum": sum(numbers),
+            "avg": sum(numbers) / len(numbers) if numbers else None,
+            "min": min(numbers or dates, default=None),
+            "max": max(numbers or dates, default=None),
+        }[term.function]
 
     def passes(self, condition, bound):
         match condition:
@@ -118,7 +189,10 @@ class Reading:
         one, other = self.trace.events[i].timestamp, self.trace.events[j].timestamp
         if one is None or other is None:
             return False
-        gap = Fraction(abs(one - other) // timedelta(microseconds=1), 10**6) / SECONDS[window.unit]
+        if window.unit in SECONDS:
+            gap = Fraction(abs(one - other) // MICROSECOND, 10**6) / SECONDS[window.unit]
+        else:
+            gap = working_gap(one, other, window.unit, window.calendar)
         return Fraction(str(window.minimum)) <= gap <= Fraction(str(window.maximum))
 
     def occurrences(self, activities, condition, window=None):

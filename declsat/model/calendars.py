@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.values import to_microseconds
+from declsat.values import MICROSECOND
 
 Times: TypeAlias = Any
 """Microseconds since 1970: an int, or an array of int64. A result has the shape of the arguments."""
@@ -20,6 +20,7 @@ WHOLE_DAY = (0, 24 * 60)
 
 _FIRST_YEAR, _LAST_YEAR = 2, 9998
 _MICROSECONDS_PER_YEAR = 31_556_952 * 10**6
+_BETWEEN_CLOCK_CHANGES = np.timedelta64(24, "D")  # No zone changes its clocks and back again sooner.
 _RECENT = 50 * _MICROSECONDS_PER_YEAR
 
 
@@ -73,6 +74,8 @@ class WorkingClock:
             first, last = (min(max(year, _FIRST_YEAR), _LAST_YEAR) for year in (first, last))
             if known is None or (first, last) != (known.first_year, known.last_year):
                 known = self._timetable = _Timetable(self._calendar, self._by_date, first, last)
+            if abs(ticks) >= LONGER_THAN_ANY_GAP:
+                return known
             if ticks > 0 and last < _LAST_YEAR and known.reading(high) + ticks > known.ticks:
                 last += last - first + 1
             elif ticks <= 0 and first > _FIRST_YEAR and known.reading(low) + ticks <= 0:
@@ -114,15 +117,34 @@ class _Timetable:
 @lru_cache(maxsize=1024)
 def _periods(calendar: Calendar, hours: tuple[int, int], year: int) -> NDArray[np.int64]:
     """When work starts and stops on each working date of the year. Hours are local, so they follow daylight saving."""
+    dates = np.arange(f"{year:04}", f"{year + 1:04}", dtype="datetime64[D]")
+    closed = [*calendar.holidays, *(day for region in calendar.regions for day in _public_holidays(region, year))]
+    working = dates[np.is_busday(dates, [day in calendar.days for day in range(7)], closed)]
+    local = working.astype("datetime64[us]")[:, np.newaxis] + np.array(hours, dtype="timedelta64[m]")
+    periods = local.view(np.int64)
+    if calendar.zone != "UTC" and len(periods):
+        periods = periods - _offsets(local.ravel(), calendar.zone).reshape(-1, 2)
+    kept: NDArray[np.int64] = periods[periods[:, 0] < periods[:, 1]]
+    return kept
+
+
+def _offsets(local: NDArray[np.datetime64], name: str) -> NDArray[np.int64]:
+    """How far the zone is ahead of UTC at these ascending local times, found by halving where it changes."""
     from zoneinfo import ZoneInfo
 
-    zone = UTC if calendar.zone == "UTC" else ZoneInfo(calendar.zone)
-    closed = {*calendar.holidays, *(day for region in calendar.regions for day in _public_holidays(region, year))}
-    midnights = (datetime(year, 1, 1, tzinfo=zone) + timedelta(days) for days in range(366))
-    working = (day for day in midnights if day.year == year and day.weekday() in calendar.days)
-    ends = [timedelta(minutes=minutes) for minutes in hours]
-    periods = [[to_microseconds(day + end) for end in ends] for day in working if day.date() not in closed]
-    return np.array([period for period in periods if period[0] < period[1]], dtype=np.int64).reshape(-1, 2)
+    zone, offsets = ZoneInfo(name), np.empty(len(local), dtype=np.int64)
+
+    def at(index: int) -> int:
+        return (zone.utcoffset(local[index].item()) or timedelta()) // MICROSECOND
+
+    def fill(first: int, last: int) -> None:
+        offsets[first : last + 1] = at(first)
+        if first < last and (offsets[first] != at(last) or local[last] - local[first] > _BETWEEN_CLOCK_CHANGES):
+            fill(first, middle := (first + last) // 2)
+            fill(middle + 1, last)
+
+    fill(0, len(local) - 1)
+    return offsets
 
 
 def _public_holidays(region: str, year: int) -> list[date]:

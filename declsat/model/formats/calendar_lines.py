@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
+from difflib import get_close_matches
 from itertools import groupby
 
 from declsat.errors import suggestion
@@ -11,7 +12,7 @@ from declsat.model.calendars import WHOLE_DAY, Calendar
 from declsat.model.syntax.spans import Span, excerpt
 
 # A colon that is not part of a time makes the line the domain of a key, such as `calendar week: 1, 2`.
-CALENDAR_LINE = re.compile(r"(?a:(calendar|holidays))(?:\s+|$)(?=(?:[^:]|(?<=\d):(?=\d\d))*+$)", re.IGNORECASE)
+CALENDAR_LINE = re.compile(r"(?a:(calendar|holidays))(?:\s+|$)(?=(?:[^:]|(?<=\d):(?=\d))*+$)", re.IGNORECASE)
 
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _DAY_NUMBERS = {name[:length].lower(): number for number, name in enumerate(_DAYS) for length in (3, None)}
@@ -105,7 +106,8 @@ def _region(code: Span) -> str:
     country, dash, subdivision = code.text.upper().partition("-")
     codes = {alias.upper(): names[1] for names in COUNTRIES.values() for alias in names[:3]} | {"UK": "GB"}
     if country not in codes:
-        advice = suggestion(country, codes, 0.75) or " Separate dates and codes by commas, as in 'holidays IT, US-CA'."
+        advice = "".join(f" Did you mean {codes[near]!r}?" for near in get_close_matches(country, codes, 1, 0.75))
+        advice = advice or " Separate dates and codes by commas, as in 'holidays IT, US-CA'."
         raise code.error(f"{excerpt(code.text)} is not the code of a country with known holidays.{advice}")
     known = {each.upper(): each for each in holidays.country_holidays(codes[country]).subdivisions}
     if dash and subdivision not in known:

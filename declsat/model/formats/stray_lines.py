@@ -7,6 +7,9 @@ from declsat.model.syntax.spans import Span, excerpt
 from declsat.model.templates import TEMPLATES, is_template
 
 _ADVICE = {
+    re.compile(
+        r"^[^:]*\s\d\d?:\d\d\s*-\s*\d\d?:\d\d[^:]*$"
+    ): "Working time is written like 'calendar Mon-Fri 09:00-17:00'.",
     re.compile(r"^!?\s*(?:\w*pos|payload\w*)\s*\("): "It is in Declare4Py's positional language, which is not Declare.",
     re.compile(r"^(?i:l[tlf]{2,3})\b|->|\b[GF]\s?\("): "A formula starts with 'LTLf:'.",
     re.compile(r"[^\s,:]\s*+<\s*+[^\W\d]"): "A hierarchy is written like 'hierarchy role: Nurse < Staff'.",
@@ -30,7 +33,9 @@ def stray_line_error(line: Span) -> DeclsatError:
     first_word = re.split(r"\W", line.text, maxsplit=1)[0]
     advice = (
         advice_on(line)
-        or suggestion(first_word, ["activity", "bind", "hierarchy", *TEMPLATES], cutoff=0.7).strip()
+        or suggestion(
+            first_word, ["activity", "bind", "hierarchy", "calendar", "holidays", *TEMPLATES], cutoff=0.7
+        ).strip()
         or "A constraint looks like 'Response[a, b]', and a comment starts with '#'."
     )
     if re.search(r":\s", line.masked):
