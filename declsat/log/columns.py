@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.values import Value, from_microseconds, identity
+from declsat.values import Value, from_microseconds, identity, to_microseconds
 
 Codes: TypeAlias = NDArray[np.int32]
 Rows: TypeAlias = NDArray[np.int64]
@@ -50,7 +50,11 @@ class Column:
     @classmethod
     def concat(cls, columns: Sequence["Column"]) -> "Column":
         """The rows of the columns, one after another."""
-        merged = cls.of(chain.from_iterable(column.values for column in columns))
+        filled = [column.values for column in columns if column.values]
+        if filled and len(dates := [each.microseconds for each in filled if isinstance(each, Moments)]) == len(filled):
+            merged = Moments.column(np.concatenate(dates))
+        else:
+            merged = cls.of(chain.from_iterable(filled))
         starts = np.cumsum([0, *(len(column.values) for column in columns)])
         parts = (
             merged.take(slice(start, stop)).or_absent(column.codes).codes
@@ -71,7 +75,7 @@ class Column:
 
     def or_absent(self, rows: NDArray[np.integer]) -> "Column":
         """Like `take`, but a row of ABSENT gives an absent value."""
-        return Column(np.append(self.codes, np.int32(ABSENT))[rows], self.values)
+        return Column(np.append(self.codes, np.int32(ABSENT)).take(rows), self.values)
 
     def compact(self) -> "Column":
         """The same rows, without the values that none of them uses."""
@@ -82,7 +86,11 @@ class Column:
             return self
         codes = np.full(len(self.values), ABSENT, dtype=np.int32)
         codes[used] = np.arange(len(used))
-        return Column(codes, [self.values[code] for code in used.tolist()]).or_absent(self.codes)
+        values = self.values
+        kept = (
+            Moments(values.microseconds[used]) if isinstance(values, Moments) else [values[at] for at in used.tolist()]
+        )
+        return Column(codes, kept).or_absent(self.codes)
 
     def mapped(self, convert: Callable[[Value], Value | None]) -> "Column":
         """The column of converted values. Each distinct value is converted once."""
@@ -109,6 +117,14 @@ class Moments(Sequence[datetime]):
         codes = np.full(len(times), ABSENT, dtype=np.int32)
         codes[timed] = inverse
         return Column(codes, cls(distinct))
+
+    @classmethod
+    def packed(cls, column: Column) -> Column:
+        """The same column, with its values as Moments if they are all dates."""
+        dates = [value for value in column.values if isinstance(value, datetime)]
+        if not dates or len(dates) < len(column.values):
+            return column
+        return Column(column.codes, cls(np.array(list(map(to_microseconds, dates)), dtype=np.int64)))
 
     def __len__(self) -> int:
         return len(self.microseconds)

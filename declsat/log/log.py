@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from declsat.errors import OptionError, suggestion
-from declsat.log.columns import ABSENT, Codes, Column, Moments, Rows, columns_of, concat_columns
+from declsat.log.columns import ABSENT, Codes, Column, Mask, Moments, Rows, columns_of, concat_columns
 from declsat.log.columns import NO_TIME as NO_TIME
 from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY, Event, Trace
+from declsat.log.formats.xes.notation import Notation
 from declsat.values import Value, from_microseconds, to_microseconds
 
 if TYPE_CHECKING:
@@ -34,6 +35,9 @@ class Log:
     case_columns: Mapping[str, Column]
     """One row per trace; without the case name, and with no `case:` before the keys."""
     source: str | None = None
+    read_as: Mapping[str, str] = field(default_factory=dict)
+    """How the log was read: its format, and each reading option that applied, given or detected."""
+    notation: Notation = field(default_factory=Notation)
 
     @classmethod
     def from_traces(cls, traces: Iterable[Trace], source: str | None = None) -> "Log":
@@ -68,6 +72,8 @@ class Log:
             event_columns=concat_columns([(log.event_columns, log.event_count) for log in listed]),
             case_columns=concat_columns([(log.case_columns, len(log)) for log in listed]),
             source=listed[0].source if len({log.source for log in listed}) == 1 else None,
+            read_as=listed[0].read_as if all(log.read_as == listed[0].read_as for log in listed) else {},
+            notation=Notation.concat([(log.notation, log.event_count, len(log)) for log in listed]),
         )
 
     def __len__(self) -> int:
@@ -115,6 +121,14 @@ class Log:
         """The trace of each row."""
         return np.repeat(np.arange(len(self), dtype=np.int64), self.lengths)
 
+    def nearest(self, chosen: Mask) -> Rows:
+        """For each row, the last chosen row of its trace up to it; else the first after it; else ABSENT."""
+        rows = np.arange(self.event_count)
+        before = np.maximum.accumulate(np.where(chosen, rows, ABSENT))
+        after = np.minimum.accumulate(np.where(chosen, rows, len(rows))[::-1])[::-1]
+        after[after >= self.offsets[self.trace_of + 1]] = ABSENT
+        return np.where(before >= self.offsets[self.trace_of], before, after)
+
     def column(self, key: str) -> Column:
         """What a condition reads under `key`, per event: the event's value, or else the case's."""
         if key == NAME_KEY:
@@ -136,16 +150,18 @@ class Log:
         lengths = self.lengths[chosen]
         offsets = np.concatenate(([0], np.cumsum(lengths)))
         rows = np.repeat(self.offsets[chosen] - offsets[:-1], lengths) + np.arange(offsets[-1])
-        used, codes = np.unique(self.activity_codes[rows], return_inverse=True)
+        activities = self.column(NAME_KEY).take(rows).compact()
         return Log(
             cases=[self.cases[index] for index in chosen.tolist()],
             offsets=offsets,
-            activities=[self.activities[code] for code in used.tolist()],
-            activity_codes=codes.astype(np.int32),
+            activities=list(map(str, activities.values)),
+            activity_codes=activities.codes,
             times=self.times[rows],
             event_columns={key: column.take(rows).compact() for key, column in self.event_columns.items()},
             case_columns={key: column.take(chosen).compact() for key, column in self.case_columns.items()},
             source=self.source,
+            read_as=self.read_as,
+            notation=self.notation.of_events(rows).of_cases(chosen),
         )
 
     def to_frame(self) -> "pd.DataFrame":

@@ -24,7 +24,7 @@ def _write_text(text: _Text, log: Log, draft: Path, file: str) -> None:
 
 
 _TEXTS: dict[str, _Text] = {
-    ".xes": lambda log, _: xes_text(log),
+    ".xes": xes_text,
     ".csv": partial(delimited_text, separator=","),
     ".tsv": partial(delimited_text, separator="\t"),
 }

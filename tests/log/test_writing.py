@@ -67,7 +67,9 @@ def test_a_log_comes_back_as_it_was(path, log):
 def test_writing_warns_exactly_when_a_value_would_change(path, log):
     traces, warned = written_and_read(log, path)
     assert warned == (traces != list(log))
-    assert not (warned and ".xes" in path.name)
+    if warned and ".xes" in path.name:
+        records = [record for trace in log for record in (trace.attributes, *(event.payload for event in trace))]
+        assert any(type(value) is int and abs(value) >= 2**63 for record in records for value in record.values())
 
 
 @pytest.mark.filterwarnings("ignore::declsat.DeclsatWarning")

@@ -1,16 +1,23 @@
 import bz2
 import gzip
 import lzma
+import random
 import subprocess
 import sys
 import zipfile
 from datetime import UTC, datetime
+from unicodedata import normalize
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from declsat import DeclsatWarning, LogError, read_log
 from declsat.log.formats import byte_streams
+from declsat.log.formats.timestamps import parse_iso
+from declsat.values import to_microseconds
 from tests.conftest import ROOT
 from tests.log.xes_snippets import at, attribute, event, log_of
 
@@ -249,3 +256,48 @@ def test_sepsis_is_read_as_a_tree_parser_reads_it(shared_data):
         ]
     events = [item for trace in read_log(path) for item in trace.events]
     assert [{"concept:name": e.activity, "time:timestamp": e.timestamp, **e.payload} for e in events] == expected
+
+
+def test_placeholders_in_typed_attributes_are_missing_with_one_warning(read):
+    blanks = attribute("date", "due", "NA") + attribute("int", "n", "NA") + at("?") + attribute("string", "s", "NA")
+    with pytest.warns(DeclsatWarning, match="missing values .6 values, the first 'NA' under 'due' on line 3") as caught:
+        log = read(log_of(event("a", blanks), event("b", blanks), event("c", attribute("int", "n", 1))))
+    assert len(caught) == 1
+    assert [(item.payload, item.timestamp) for item in log[0]] == [({"s": "NA"}, None)] * 2 + [({"n": 1}, None)]
+
+
+@pytest.mark.parametrize("head", ["", f'<global scope="event">{attribute("string", "my key", "__INVALID__")}</global>'])
+def test_a_classifier_may_leave_a_key_with_a_space_unquoted(read, head):
+    head += '<classifier name="Both" keys="concept:name my key"/>'
+    log = read(log_of(event("a", attribute("string", "my key", "k")), head=head), classifier="Both")
+    assert log.activities == ["a+k"]
+
+
+def test_many_tags_of_one_shape_are_read_as_a_tree_parser_reads_them(read):
+    choices = random.Random(1)
+    pieces = ["a", "b", " ", "é", "e\u0301", "한", "\uff21", ">", "'", "&amp;", "\t", " value=", "/>", "x" * 90]
+    spellings = [
+        '<string key="x" value="{}"/>',
+        '<string value="{}" key="x" />\n',
+        '<string key="x" value="{}"></string>',
+        '<string note=\' value="decoy"\' key="x" value="{}"/>',
+        '<string key="x"\nvalue="{}"/> value="decoy"',
+    ]
+    texts = ["".join(choices.choices(pieces, k=choices.randrange(6))) for _ in range(2000)]
+    text = log_of(*(event("a", choices.choice(spellings).format(value)) for value in texts))
+    expected = [item.get("value") for item in ElementTree.fromstring(text).findall(".//*[@key='x']")]
+    assert read(text).column("x").to_list() == [normalize("NFC", value) or None for value in expected]
+
+
+@given(
+    st.lists(st.datetimes(), min_size=1, max_size=6),
+    st.lists(st.sampled_from(["", "Z", "+05:45", "-0130", "-00:00", "+24:00"]), min_size=1, max_size=2),
+    st.sampled_from(["minutes", "seconds", "milliseconds", "microseconds"]),
+    st.sampled_from([("", ""), ("-28", "-31"), (":0", ":6"), ("T", " "), ("T0", "T2")]),
+)
+def test_iso_times_in_bulk_are_those_of_the_standard_library(moments, zones, precision, change):
+    texts = [moment.isoformat("T", precision).replace(*change) + zone for moment in moments for zone in zones]
+    if parsed := parse_iso(np.array(texts, dtype=np.bytes_)):
+        assert parsed.times.tolist() == [to_microseconds(datetime.fromisoformat(text)) for text in texts]
+    else:
+        assert change[0] or "+24:00" in zones or any(moment.year in (1, 9999) for moment in moments)

@@ -1,7 +1,7 @@
 """The last step of every reader: choose the activities, filter by lifecycle, and set the case attributes apart."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from declsat.log.formats.objects import name_text
 from declsat.log.formats.read_options import ReadOptions, flag
 from declsat.log.formats.roles import TRANSITION, listing, named
 from declsat.log.formats.timestamps import Clock
+from declsat.log.formats.xes.notation import Notation
 from declsat.log.log import NO_TIME, Log
 
 _LIFECYCLE_CLASSIFIER = "lifecycle"
@@ -34,6 +35,7 @@ class Draft:
     """The error with this cause, placed at the event in this row."""
     placeholders: Mask | None = None
     """Rows that are no events, and only carry the attributes of an empty trace."""
+    notation: Notation = field(default_factory=Notation)
 
 
 class Assembler:
@@ -72,9 +74,10 @@ class Assembler:
             event_columns=_not_empty(event_columns),
             case_columns=_not_empty(self._case_columns(draft, cases)),
             source=self.source,
+            notation=draft.notation if kept.all() else draft.notation.of_events(np.flatnonzero(kept)),
         )
         self._cases += len(log)
-        self._named_cases += sum(name is not None for name in draft.cases)
+        self._named_cases += len(cases) - draft.cases.count(None)
         self._events += len(kept)
         self._timed_events += int(np.count_nonzero(draft.times != NO_TIME))
         self._note_backward_times(log)

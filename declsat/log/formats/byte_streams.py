@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import IO
 
@@ -39,7 +40,16 @@ class ByteSource:
                 yield chunk
 
     def head(self) -> bytes:
+        return self._head
+
+    @cached_property
+    def _head(self) -> bytes:
         return next(self.chunks(), b"")
+
+    @property
+    def is_large(self) -> bool:
+        """Whether there may be more than one chunk."""
+        return len(self._head) == CHUNK_BYTES
 
     def check_unpacked_size(self, size: int, packed_size: int) -> None:
         limit = "the limit on decompressed size"

@@ -52,11 +52,8 @@ def _with_stand_ins(log: Log) -> NDArray[np.int64]:
     untimed = log.times == NO_TIME
     if not untimed.any():
         return log.times
-    rows, starts = np.arange(log.event_count), log.offsets[log.trace_of]
-    before = np.maximum.accumulate(np.where(untimed, -1, rows))
-    after = np.minimum.accumulate(np.where(untimed, len(rows), rows)[::-1])[::-1]
-    donors = np.where(before >= starts, before, np.where(after < log.offsets[log.trace_of + 1], after, -1))
-    return np.where(donors >= 0, log.times[donors], (rows - starts) * _SECOND)
+    donors, positions = log.nearest(~untimed), np.arange(log.event_count) - log.offsets[log.trace_of]
+    return np.where(donors != ABSENT, log.times[donors], positions * _SECOND)
 
 
 def _array(column: Column) -> Any:

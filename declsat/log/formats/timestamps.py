@@ -2,23 +2,27 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from itertools import repeat
-from operator import floordiv, sub
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.log.columns import Column, Moments
+from declsat.log.columns import Column, Mask, Moments
 from declsat.log.formats.dates import DAY_AND_MONTH, is_date, parse_date
 from declsat.log.formats.notes import Notes
 from declsat.log.formats.read_options import UNIX_NANOSECONDS, ReadOptions, flag
 from declsat.log.log import NO_TIME
-from declsat.values import EPOCH, MICROSECOND, Value, from_microseconds, spelled, to_microseconds
+from declsat.values import Value, from_microseconds, spelled, to_microseconds
 
 _EARLIEST, _LATEST = to_microseconds(datetime.min), to_microseconds(datetime.max)
 _EXCEL_EPOCH = datetime(1899, 12, 30)
-_ISO_LINES = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:.*\n)*+")
+_LONGEST_ISO = 40
+# Matched against the text with each digit as 0. Digits past the microsecond are cut off.
+_ISO_LAYOUT = re.compile(rb"(0000-00-00[T ]00:00(?::00(?:\.0{1,6})?)?)(?:(?<=\.0{6})0+)?(Z|[+-]00:?00)?")
+_MINUTE = 60 * 10**6
+_FIRST_TIME, _LAST_TIME = np.array(["0001-01-02", "9999-12-31"], dtype="datetime64[us]").view(np.int64)
 NO_DATE = frozenset({"", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "-", "\\n"})
 """What programs write for a missing date, in lower case."""
 
@@ -26,6 +30,44 @@ NO_DATE = frozenset({"", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "-",
 def in_calendar(times: NDArray[np.int64]) -> bool:
     """Whether all lie in the years that a datetime can hold."""
     return bool(((times >= _EARLIEST) & (times <= _LATEST)).all())
+
+
+class IsoTimes(NamedTuple):
+    times: NDArray[np.int64]
+    """Microseconds since 1970 in UTC, which a time without a zone is taken to be in."""
+    offsets: NDArray[np.int64]
+    """Minutes east of UTC."""
+    is_zoned: Mask
+
+
+def parse_iso(texts: NDArray[np.bytes_]) -> IsoTimes | None:
+    """The usual layouts of ISO 8601. None if any text has another, or is no real time well inside the calendar."""
+    codes = texts.view(np.uint8).reshape(len(texts), texts.itemsize)
+    digits = codes - np.uint8(ord("0"))
+    layouts = (codes - digits * (digits < 10)).view(texts.dtype).ravel()
+    times, offsets = np.zeros((2, len(texts)), dtype=np.int64)
+    is_zoned, is_left = np.zeros(len(texts), dtype=np.bool_), np.ones(len(texts), dtype=np.bool_)
+    while is_left.any():
+        layout = _ISO_LAYOUT.fullmatch(layouts[is_left.argmax()])
+        if layout is None:
+            return None
+        rows = np.flatnonzero(layouts == layout[0])
+        try:
+            times[rows] = texts.take(rows).astype(f"S{layout.end(1)}").astype("datetime64[us]").view(np.int64)
+        except ValueError:
+            return None
+        is_left[rows], is_zoned[rows] = False, bool(layout[2])
+        if layout[2] not in (None, b"Z"):
+            places = (layout.start(2) + 1, layout.end(2) - 2)
+            hours, minutes = (
+                digits[:, at].take(rows).astype(np.int64) * 10 + digits[:, at + 1].take(rows) for at in places
+            )
+            if hours.max() > 23 or minutes.max() > 59:
+                return None
+            offsets[rows] = (hours * 60 + minutes) * (-1 if layout[2].startswith(b"-") else 1)
+    if ((times < _FIRST_TIME) | (times > _LAST_TIME)).any():
+        return None
+    return IsoTimes(times - offsets * _MINUTE, offsets, is_zoned)
 
 
 class NotADateError(ValueError):
@@ -83,39 +125,40 @@ class Clock:
         """Each value as a timestamp."""
         if isinstance(values, Moments):
             return values.microseconds
-        times = self._iso_times(values)
-        if times is None:
-            times = np.empty(len(values), dtype=np.int64)
-            for index, value in enumerate(values):
-                try:
-                    times[index] = self._time(value)
-                except (ValueError, OverflowError):
-                    raise NotADateError(value, index) from None
+        with suppress(TypeError, UnicodeError):  # Not all are ASCII text.
+            texts = cast(Sequence[str], values)
+            fit = "\0" not in "".join(texts) and max(map(len, texts), default=0) <= _LONGEST_ISO
+            if fit and (parsed := self.iso_times(np.array(texts, dtype=np.bytes_))):
+                return parsed.times
+        times = np.empty(len(values), dtype=np.int64)
+        for index, value in enumerate(values):
+            try:
+                times[index] = self._time(value)
+            except (ValueError, OverflowError):
+                raise NotADateError(value, index) from None
         return times
 
-    def _iso_times(self, values: Sequence[Value]) -> NDArray[np.int64] | None:
-        """All at once, if the values are ISO text and either all or none have a zone."""
-        try:
-            if self.date_format or not _ISO_LINES.fullmatch("\n".join(values) + "\n"):  # type: ignore[arg-type]
-                return None
-            moments = list(map(datetime.fromisoformat, values))  # type: ignore[arg-type]
-            zoned = moments[0].tzinfo is not None
-            spans = map(sub, moments, repeat(EPOCH if zoned or self.zone else EPOCH.replace(tzinfo=None)))
-            times = np.fromiter(map(floordiv, spans, repeat(MICROSECOND)), np.int64, len(values))
-        except (TypeError, ValueError):
+    def iso_times(self, texts: NDArray[np.bytes_], *, are_timestamps: bool = True) -> IsoTimes | None:
+        """All at once, if they are plain ISO text and no option bears on them."""
+        parsed = None if self.date_format else parse_iso(texts)
+        if parsed is None or not (self.zone in (None, UTC) or parsed.is_zoned.all()):
             return None
-        self._note_zone(zoned)
-        return times if in_calendar(times) else None
+        for zoned in (False, True) if are_timestamps else ():
+            if zoned in parsed.is_zoned:
+                self._note_zone(zoned)
+        return parsed
+
+    def timestamp(self, text: str) -> datetime:
+        """Like `parse`, but the time of an event may also be a number, and text that is none is a NotADateError."""
+        moment = self.parse(text) or self._counted(text)
+        self._note_zone(moment.tzinfo is not None)
+        return moment
 
     def _time(self, value: Value) -> int:
         if isinstance(value, datetime):
             return self._microseconds(value)
         text = str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
-        if text.lower() in NO_DATE:
-            return NO_TIME
-        moment = self.parse(text) or self._counted(text)
-        self._note_zone(moment.tzinfo is not None)
-        return self._microseconds(moment)
+        return NO_TIME if text.lower() in NO_DATE else self._microseconds(self.timestamp(text))
 
     def _counted(self, text: str) -> datetime:
         """The moment that a number stands for under `date_format`."""
@@ -128,7 +171,8 @@ class Clock:
                 return from_microseconds(int(whole) * nanoseconds // 1000 + round(fraction * nanoseconds / 1000))
         raise NotADateError(text)
 
-    def _microseconds(self, moment: datetime) -> int:
+    def in_zone(self, moment: datetime) -> datetime:
+        """The moment with the log's zone, if it has none of its own."""
         if moment.tzinfo is None and self.zone not in (None, UTC):
             # The zones of pytz are wrong by minutes unless they are attached by their own method.
             localize = getattr(self.zone, "localize", None)
@@ -136,7 +180,10 @@ class Clock:
             if moment.utcoffset() != moment.replace(fold=1).utcoffset():
                 message = f"times in a change of the clocks in {self.zone} are read with the offset before it"
                 self._notes.count(message, 1, "time", f"at {moment:%Y-%m-%d %H:%M}")
-        microseconds = to_microseconds(moment)
+        return moment
+
+    def _microseconds(self, moment: datetime) -> int:
+        microseconds = to_microseconds(self.in_zone(moment))
         if not _EARLIEST <= microseconds <= _LATEST:
             raise NotADateError(str(moment))
         return microseconds

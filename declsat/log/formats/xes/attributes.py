@@ -1,135 +1,131 @@
-"""The typed values of XES attributes, and their columns."""
+"""The attributes of the events or the traces of one block, as columns."""
 
-import re
-from collections.abc import Callable, Iterator
-from datetime import datetime
-from itertools import compress
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from declsat.log.columns import ABSENT, Column, Mask, Rows
+from declsat.log.columns import ABSENT, Codes, Column, Mask, Moments, Rows
 from declsat.log.formats.assembly import Assembler
-from declsat.log.formats.objects import list_text
-from declsat.log.formats.xes.tags import Tag, Tags
+from declsat.log.formats.xes.attribute_values import COLLECTIONS, AttributeValues
+from declsat.log.formats.xes.notation import Entry
 from declsat.values import Value
 
-Entry = tuple[str, Value | None]
 
-_INTEGER = re.compile(r"[+-]?[0-9]+")
-_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
-_MISSING = frozenset({"", "nan", "nat"})
-_COLLECTIONS = ("list", "container")
-
-
-def _integer(text: str) -> int:
-    if not _INTEGER.fullmatch(text):
-        raise ValueError(text)
-    return int(text)
+class Attributes(NamedTuple):
+    columns: dict[str, Column]
+    forms: dict[str, Column]
+    stated: dict[str, Mask]
+    """Which events or traces state each key, if only to leave it empty."""
+    nested: dict[str, tuple[Entry, ...]]
 
 
-def _real(text: str) -> float | None:
-    if "_" in text:  # Python alone allows it.
-        raise ValueError(text)
-    return None if (number := float(text)) != number else number
+class _Part(NamedTuple):
+    """Entries of one key. An entry is a distinct tag, or else one key of one nested attribute."""
+
+    entries: Rows
+    values: Column
+    forms: Column
 
 
-class Attributes:
-    """Reads the attribute elements of one block."""
+class _Entries:
+    """Gathers entries by key, in the order in which the keys come."""
 
-    def __init__(self, tags: Tags, assembler: Assembler) -> None:
-        self._tags, self._assembler = tags, assembler
-        self._parsers: dict[str, Callable[[str], Value | None]] = {
-            "int": _integer,
-            "float": _real,
-            "boolean": lambda text: _BOOLEANS[text.lower()],
-            "date": self._date,
-        }
+    def __init__(self) -> None:
+        self.parts: dict[str, list[_Part]] = {}
+        self._singles: dict[str, list[tuple[int, Value | None, Value | None]]] = {}
 
-    def columns(self, rows: Rows, owners: Rows, owner_count: int) -> tuple[dict[str, Column], dict[str, Mask]]:
-        """The attributes in these rows by key, and which owners state each key, if only to leave it empty."""
-        entries, entry_ids, owners = self._entries(rows, owners)
-        by_key: dict[str, list[int]] = {}
-        for entry_id, (key, _) in enumerate(entries):
-            by_key.setdefault(key, []).append(entry_id)
-        self._assembler.check_keys(by_key)
-        key_ids, value_codes = np.empty(len(entries), np.uint16), np.empty(len(entries), np.int32)
-        values = {}
-        for key_id, (key, members) in enumerate(by_key.items()):
-            distinct = Column.of(entries[member][1] for member in members)
-            key_ids[members], value_codes[members], values[key] = key_id, distinct.codes, distinct.values
-        order = np.argsort(key_ids[entry_ids], kind="stable")
-        groups = np.split(order, np.cumsum(np.bincount(key_ids[entry_ids]))[:-1]) if entries else []
-        columns, stated = {}, {}
-        for key, group in zip(by_key, groups, strict=True):
-            holders, found = owners[group], value_codes[entry_ids[group]]
-            codes, stated[key] = np.full(owner_count, ABSENT, np.int32), np.zeros(owner_count, np.bool_)
-            codes[holders], stated[key][holders] = found, True
-            if (codes[holders] != found).any():
-                self._assembler.notes.add(f"an event or trace has two values under {key!r}, and takes the last")
-            columns[key] = Column(codes, values[key])
-        return columns, stated
+    def add(self, key: str, entry: int, value: Value | None, form: Value | None) -> None:
+        self.parts.setdefault(key, [])
+        self._singles.setdefault(key, []).append((entry, value, form))
 
-    def flattened(self, row: int, prefix: str = "") -> Iterator[Entry]:
-        """The attribute in this row, and those nested in it under `key.child`."""
-        tag = self._tags[row]
-        key = prefix + self._key(row, tag)
-        yield key, self._value(row, tag)
-        if tag.name != "list":
-            for child in self._tags.children(row):
-                yield from self.flattened(child, f"{key}.")
+    def merged(self, key: str) -> _Part:
+        """Its values come in the order of the file."""
+        parts = self.parts[key]
+        if key in self._singles:
+            entries, values, forms = zip(*self._singles[key], strict=True)
+            parts = [*parts, _Part(np.array(entries), Moments.packed(Column.of(values)), Column.of(forms))]
+        if len(parts) == 1:
+            return parts[0]
+        entries, values, forms = zip(*parts, strict=True)
+        order = np.argsort(joined := np.concatenate(entries), kind="stable")
+        column = Column.concat(values).take(order)
+        in_order = column if isinstance(column.values, Moments) else Column.of(column.to_list())
+        return _Part(joined.take(order), in_order, Column.concat(forms).take(order))
 
-    def _entries(self, rows: Rows, owners: Rows) -> tuple[list[Entry], Rows, Rows]:
-        """Keys with values, and pairs of an index into them and an owner. A tag that says it all is read once."""
-        tags = self._tags
-        alone = ~tags.is_stamp[rows] & (tags.depths[rows + 1] <= tags.depths[rows])
-        ids = tags.ids[rows[alone]]
-        first_rows = np.full(len(tags.distinct), len(tags.ids))
-        np.minimum.at(first_rows, ids, rows[alone])
-        used = first_rows < len(tags.ids)
-        entries = [
-            (self._key(row, tag), self._value(row, tag))
-            for row, tag in zip(first_rows[used].tolist(), compress(tags.distinct, used.tolist()), strict=True)
-        ]
-        shared_count, other_owners = len(entries), []
-        for row, owner in zip(rows[~alone].tolist(), owners[~alone].tolist(), strict=True):
-            for entry in self.flattened(row):
-                entries.append(entry)
-                other_owners.append(owner)
-        entry_ids = np.append((np.cumsum(used) - 1)[ids], np.arange(shared_count, len(entries)))
-        return entries, entry_ids, np.append(owners[alone], np.array(other_owners, dtype=np.int64))
 
-    def _key(self, row: int, tag: Tag) -> str:
-        if "key" not in tag.attributes:
-            raise self._tags.error_at(row, f"<{tag.name}> stands where an attribute belongs, but has no key")
-        return tag.attributes["key"]
+def read_attributes(reader: AttributeValues, assembler: Assembler, rows: Rows, owners: Rows, size: int) -> Attributes:
+    """The attributes that start in these rows. Each has an owner: one of `size` events or traces."""
+    tags, found, nested = reader.tags, _Entries(), {}
+    is_nested = tags.depths[1:].take(rows) > tags.depths.take(rows)
+    if any(shape.name in COLLECTIONS for shape in tags.shapes):
+        is_nested |= tags.starts_of(*COLLECTIONS).take(rows)
+    nested_rows = zip(rows.compress(is_nested).tolist(), owners.compress(is_nested).tolist(), strict=True)
+    if is_nested.any():
+        rows, owners = rows.compress(~is_nested), owners.compress(~is_nested)
+    entries, count = tags.ids.take(rows), len(tags.shape_of)
+    more_owners: list[int] = []
+    _read_distinct(reader, rows, entries, found)
+    for row, owner in nested_rows:
+        flat = tuple(reader.flattened(row))
+        nested[xml := reader.xml(row)] = flat
+        for index, (key, value) in enumerate(flat):
+            found.add(key, count + len(more_owners), value, None if index else xml)
+            more_owners.append(owner)
+    if more_owners:
+        entries, owners = np.append(entries, np.arange(len(more_owners)) + count), np.append(owners, more_owners)
+    assembler.check_keys(found.parts)
+    parts = {key: found.merged(key) for key in found.parts}
+    return Attributes(*_columns(parts, count + len(more_owners), entries, owners, size, assembler), nested)
 
-    def _value(self, row: int, tag: Tag) -> Value | None:
-        kind, text = tag.name, tag.attributes.get("value")
-        if kind in _COLLECTIONS:
-            return self._list_text(row) if kind == "list" else None
-        if kind not in self._parsers and kind not in ("string", "id"):
-            raise self._tags.error_at(row, f"<{kind}> is not a type of XES attribute")
-        if text is None:
-            raise self._tags.error_at(row, f"the attribute {self._key(row, tag)!r} has no value")
-        if kind not in self._parsers:
-            return text or None
-        try:
-            return None if text.strip().lower() in _MISSING else self._parsers[kind](text.strip())
-        except (ValueError, KeyError):
-            raise self._tags.error_at(row, f"{self._key(row, tag)!r} has the malformed {kind} {text[:80]!r}") from None
 
-    def _list_text(self, row: int) -> str | None:
-        """IEEE 1849 wraps a list's items in <values>, and XES 2.0 does not."""
-        tags = self._tags
-        wrapper = next((child for child in tags.children(row) if tags[child].name == "values"), row)
-        return list_text(self._item(child) for child in tags.children(wrapper))
+def _read_distinct(reader: AttributeValues, rows: Rows, ids: Rows, found: _Entries) -> None:
+    """Read each distinct tag of these rows once, and those of one shape together."""
+    tags = reader.tags
+    copies = np.bincount(ids, minlength=len(tags.shape_of))
+    first_rows = np.empty_like(copies)
+    first_rows[ids[::-1]] = rows[::-1]
+    used, is_plain = np.flatnonzero(copies), tags.has_plain_value
+    # A shape may also be that of a tag whose value is empty, which has none to take out.
+    groups = tags.shape_of.take(used) * 2 + is_plain.take(used)
+    order = np.argsort(groups.astype(np.min_scalar_type(2 * len(tags.shapes))), kind="stable")
+    bounds = np.flatnonzero(np.diff(groups.take(order), prepend=-1, append=-1)).tolist()
+    used = used.take(order)
+    for members in sorted(
+        (used[start:stop] for start, stop in pairwise(bounds)), key=lambda group: first_rows[group[0]]
+    ):
+        row = int(first_rows[members[0]])
+        key = reader.key(row, shape := tags.shapes[tags.shape_ids[row]])
+        if len(members) > 1 and is_plain[members[0]] and (columns := reader.many(shape, members)):
+            found.parts.setdefault(key, []).append(_Part(members, *columns))
+            continue
+        for member in members.tolist():
+            row = int(first_rows[member])
+            found.add(key, member, *reader.one(row, tags[row], int(copies[member]), key))
 
-    def _item(self, row: int) -> Value | None:
-        tag = self._tags[row]
-        return self._list_text(row) if tag.name in _COLLECTIONS else self._value(row, tag)
 
-    def _date(self, text: str) -> datetime:
-        moment = self._assembler.clock.parse(text)
-        if moment is None:
-            raise ValueError(text)
-        return self._assembler.clock.in_utc(moment)
+def _columns(
+    parts: dict[str, _Part], entry_count: int, entries: Rows, owners: Rows, size: int, assembler: Assembler
+) -> tuple[dict[str, Column], dict[str, Column], dict[str, Mask]]:
+    key_starts = np.zeros(entry_count, dtype=np.int64)
+    value_codes, form_codes = np.full((2, entry_count + 1), ABSENT, dtype=np.int32)
+    for number, part in enumerate(parts.values()):
+        key_starts[part.entries] = number * size
+        value_codes[part.entries], form_codes[part.entries] = part.values.codes, part.forms.codes
+    table = np.full((len(parts), size), ABSENT, dtype=np.int32)
+    cells = key_starts.take(entries) + owners
+    table.ravel()[cells] = entries
+    if np.count_nonzero(is_stated := table != ABSENT) < len(cells):
+        _note_repeats(list(parts), cells // size, value_codes[entries], value_codes[table.take(cells)], assembler)
+    columns, forms = {}, {}
+    for (key, part), found in zip(parts.items(), table, strict=True):
+        columns[key] = Column(value_codes.take(found), part.values.values)
+        if any(part.forms.values):
+            forms[key] = Column(form_codes.take(found), part.forms.values)
+    return columns, forms, dict(zip(parts, is_stated, strict=True))
+
+
+def _note_repeats(keys: Sequence[str], key_ids: Rows, stated: Codes, taken: Codes, assembler: Assembler) -> None:
+    for number in np.unique(key_ids[stated != taken]).tolist():
+        assembler.notes.add(f"an event or trace has two values under {keys[number]!r}, and takes the last")

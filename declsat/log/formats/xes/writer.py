@@ -1,67 +1,114 @@
 """A log as the text of an XES file."""
 
-import math
-import re
 from collections.abc import Iterator, Mapping
-from datetime import datetime
-from xml.sax.saxutils import escape
 
 import numpy as np
 
-from declsat.log.columns import Column, Moments
+from declsat.errors import warn
+from declsat.log.columns import ABSENT, Column, Moments
 from declsat.log.events import NAME_KEY, TIME_KEY
+from declsat.log.formats.xes.header import header_text
+from declsat.log.formats.xes.markup import check_xml_text as check_xml_text
+from declsat.log.formats.xes.markup import escaped, indented, is_too_long, typed
+from declsat.log.formats.xes.notation import Entry
 from declsat.log.log import Log
 from declsat.values import Value
 
 _TRACES_AT_ONCE = 1000
-_EXTENSIONS = {"concept": "Concept", "time": "Time", "lifecycle": "Lifecycle", "org": "Organizational"}
-_FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_ESCAPES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_START = (
+    '<?xml version="1.0" encoding="UTF-8"?>\n'
+    '<log xes.version="1849-2016" xes.features="nested-attributes" xmlns="http://www.xes-standard.org/">\n'
+)
+_EMPTY = {str: '<string key="{}" value=""/>\n', float: '<float key="{}" value="NaN"/>\n'}
 
 
-def xes_text(log: Log) -> Iterator[str]:
-    yield '<?xml version="1.0" encoding="UTF-8"?>\n<log xes.version="1849-2016" xmlns="http://www.xes-standard.org/">\n'
-    for prefix, name in _EXTENSIONS.items():
-        yield f'\t<extension name="{name}" prefix="{prefix}" uri="http://www.xes-standard.org/{prefix}.xesext"/>\n'
+def xes_text(log: Log, file: str) -> Iterator[str]:
+    _warn_of_long_integers(log, file)
+    # A reader fills a gap with the global's default. So the gap is stated, or where its type cannot, the global goes.
+    columns = _columns(log)
+    gaps = {
+        (scope, key): _EMPTY.get(type(default))
+        for (scope, key), default in log.notation.defaults.items()
+        if scope in columns and (key not in columns[scope] or (columns[scope][key].codes == ABSENT).any())
+    }
+    yield _START + indented(header_text(log.notation.header, [place for place, empty in gaps.items() if not empty]))
+    empties = {
+        scope: {key: empty.format(escaped(key)) for (of, key), empty in gaps.items() if empty and of == scope}
+        for scope in columns
+    }
     for start in range(0, len(log), _TRACES_AT_ONCE):
-        part = log.select(np.arange(start, min(start + _TRACES_AT_ONCE, len(log))))
-        of_events = {NAME_KEY: part.column(NAME_KEY), TIME_KEY: Moments.column(part.times), **part.event_columns}
-        events = [f"\t\t<event>\n{lines}\t\t</event>\n" for lines in _attribute_lines(of_events, "\t\t\t")]
-        for index, lines in enumerate(_attribute_lines({NAME_KEY: Column.of(part.cases), **part.case_columns}, "\t\t")):
-            yield "".join(
-                ["\t<trace>\n", lines, *events[part.offsets[index] : part.offsets[index + 1]], "\t</trace>\n"]
-            )
+        part = log[start : start + _TRACES_AT_ONCE]
+        columns, notation = _columns(part), part.notation
+        forms = {**notation.event_forms, TIME_KEY: _time_forms(part)}
+        of_events = _attribute_lines(columns["event"], forms, notation.nested, empties["event"], depth=3)
+        events = [f"\t\t<event>\n{lines}\t\t</event>\n" for lines in of_events]
+        of_cases = _attribute_lines(columns["trace"], notation.case_forms, notation.nested, empties["trace"], depth=2)
+        for first, stop, lines in zip(part.offsets, part.offsets[1:], of_cases, strict=False):
+            yield "".join(["\t<trace>\n", lines, *events[first:stop], "\t</trace>\n"])
     yield "</log>\n"
 
 
-def check_xml_text(text: str) -> str:
-    if match := _FORBIDDEN.search(text):
-        raise ValueError(f"{text[:60]!r} holds the character {match[0]!r}, which XML forbids. CSV can hold it.")
-    return text
+def _columns(log: Log) -> dict[str, dict[str, Column]]:
+    return {
+        "event": {NAME_KEY: log.column(NAME_KEY), TIME_KEY: Moments.column(log.times), **log.event_columns},
+        "trace": {NAME_KEY: Column.of(log.cases), **log.case_columns},
+    }
 
 
-def _attribute_lines(columns: Mapping[str, Column], indent: str) -> Iterator[str]:
+def _time_forms(log: Log) -> Column:
+    """An event that the file did not have takes the zone offset of the one before it in its case, or else after it."""
+    forms = log.notation.event_forms.get(TIME_KEY) or Column.absent(log.event_count)
+    return forms.or_absent(log.nearest(forms.codes != ABSENT))
+
+
+def _warn_of_long_integers(log: Log, file: str) -> None:
+    columns = [*log.event_columns.items(), *log.case_columns.items()]
+    keys = [
+        key
+        for key, column in columns
+        if not isinstance(column.values, Moments) and any(map(is_too_long, column.values))
+    ]
+    if keys:
+        listed = ", ".join(map(repr, dict.fromkeys(keys)))
+        warn(f"{file}: XES has no integers past 64 bits, so those under {listed} are written as text, digit for digit")
+
+
+def _attribute_lines(
+    columns: Mapping[str, Column],
+    forms: Mapping[str, Column],
+    nested: Mapping[str, tuple[Entry, ...]],
+    empties: Mapping[str, str],
+    depth: int,
+) -> Iterator[str]:
     """For each row, the elements of its attributes."""
-    by_key = []
-    for key, column in columns.items():
-        quoted_key = _escaped(key)
-        lines = [f'{indent}<{kind} key="{quoted_key}" value="{text}"/>\n' for kind, text in map(_typed, column.values)]
-        by_key.append(np.array([*lines, ""], dtype=object)[column.codes])
-    return map("".join, zip(*by_key, strict=True))
+    absent = Column.absent(len(columns[NAME_KEY].codes))
+    lines = {
+        key: _lines(key, columns.get(key, absent), forms.get(key, absent), empties.get(key, ""), depth)
+        for key in {**columns, **forms, **empties}
+    }
+    for key, column in forms.items():
+        is_nested = np.array([*(form in nested for form in column.values), False])
+        for row in np.flatnonzero(is_nested[column.codes]).tolist():
+            xml = str(column[row])
+            if all(columns.get(inner, absent)[row] == value for inner, value in nested[xml]):
+                for inner in lines.keys() & dict(nested[xml]):
+                    lines[inner][row] = ""
+                lines[key][row] = indented(xml, depth)
+    return map("".join, zip(*lines.values(), strict=True))
 
 
-def _typed(value: Value) -> tuple[str, str]:
-    match value:
-        case str():
-            return "string", _escaped(value)
-        case bool():
-            return "boolean", str(value).lower()
-        case datetime():
-            return "date", value.isoformat(timespec="microseconds" if value.microsecond % 1000 else "milliseconds")
-        case int():
-            return "int", str(value)
-    return "float", str(value) if math.isfinite(value) else str(value).upper()
+def _lines(key: str, values: Column, forms: Column, empty: str, depth: int) -> list[str]:
+    """For each row its element. Each distinct pair of a value and a form is written once."""
+    pairs = values.codes.astype(np.int64) << 32 | (forms.codes + 1)
+    _, examples, rows = np.unique(pairs, return_index=True, return_inverse=True)
+    start, name = "\t" * depth + "<", escaped(key)
 
+    def line(value: Value | None, form: Value | None) -> str:
+        if value is None:
+            return indented(empty, depth)
+        kind, text = typed(value, form)
+        return f'{start}{kind} key="{name}" value="{escaped(text) if isinstance(value, str) else text}"/>\n'
 
-def _escaped(text: str) -> str:
-    return escape(check_xml_text(text), _ESCAPES)
+    distinct = map(line, values.take(examples).to_list(), forms.take(examples).to_list())
+    lines: list[str] = np.array(list(distinct), dtype=object)[rows].tolist()
+    return lines
