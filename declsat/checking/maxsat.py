@@ -7,22 +7,23 @@ whatever the weights. Views can therefore be solved apart, and at weight 1, whic
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from declsat.encoder.circuit import Circuit
 from declsat.encoder.clauses import ClauseLimitReached, too_many_clauses
-from declsat.encoder.normal_form import push_down_negation
-from declsat.encoder.projection.projector import Projector
+from declsat.encoder.normal_form import NormalForm, push_down_negation
+from declsat.encoder.projection.families import Family, FamilyProjection, families
+from declsat.encoder.projection.projector import Projection, Projector
 from declsat.encoder.projection.regions import Region, split_at_binders
 from declsat.encoder.projection.selection import Selection
 from declsat.encoder.projection.view_grounding import View, ViewGrounder, Views
 from declsat.errors import CrossCheckError, SolverError
-from declsat.log.columns import Mask, Rows
+from declsat.log.columns import Mask
 from declsat.log.log import Log
-from declsat.model.constraints import Constraint
 from declsat.model.model import Model
 from declsat.model.translation import activated, translate
 from declsat.predicates.comparisons import Comparisons
-from declsat.solvers.interface import Solver, Status
+from declsat.solvers.interface import Problem, Solver, Status
 from declsat.values import ValueOrder
 
 # A core-guided solver pays for every soft clause and variable of a block at each core.
@@ -40,31 +41,26 @@ class Verdicts(NamedTuple):
 def solve_verdicts(log: Log, model: Model, order: ValueOrder, solver: Solver) -> Verdicts:
     """Here a vacuous constraint holds."""
     selection, blocks = Selection(Comparisons(log, order)), _Blocks(solver)
-    tickets = [_submit(constraint, selection, blocks) for constraint in model]
-    answers = blocks.answers()
-    verdicts = Verdicts(*(np.empty((len(log), len(model)), dtype=np.bool_, order="F") for _ in Verdicts._fields))
-    for column, of_traces in enumerate(tickets):
-        for root, verdict in enumerate(verdicts):
-            verdict[:, column] = answers[root:].take(of_traces)
-    return verdicts
+    answers = np.empty((len(model), len(log)), dtype=np.uint8)
+    for family in families(model.constraints, len(log)):
+        answers[family.positions] = _solve_family(family, selection, blocks)
+    return Verdicts((answers & 1).view(np.bool_).T, (answers >> 1).view(np.bool_).T)
 
 
 class _Shape(NamedTuple):
     circuit: Circuit
     region: Region
     views: Views
-    tickets: dict[View, int]
+    answers: dict[View, int]
+    """Of the views that are solved. Bit i says whether root i holds."""
 
 
 class _Blocks:
-    """Grounds views, and solves them a block at a time. A view's ticket is where its roots start in `answers`."""
+    """Grounds views, and solves them a block at a time."""
 
     def __init__(self, solver: Solver) -> None:
         self._solver = solver
         self._shapes: dict[Circuit, _Shape] = {}
-        self._answers: list[bool] = []
-        self._grounder, self._views = ViewGrounder(), 0
-        self._roots: list[int] = []
 
     def shape(self, circuit: Circuit) -> _Shape:
         shape = self._shapes.get(circuit)
@@ -72,45 +68,54 @@ class _Blocks:
             shape = self._shapes[circuit] = _Shape(circuit, split_at_binders(circuit), Views(), {})
         return shape
 
-    def ticket(self, shape: _Shape, view: View) -> int:
-        ticket = shape.tickets.get(view)
-        if ticket is None:
-            ticket = shape.tickets[view] = len(self._answers) + len(self._roots)
-            self._roots += self._grounder.roots(shape.circuit, shape.region, view)
-            self._grounder.clauses.finish_trace()
-            self._views += 1
-            if self._views >= _VIEWS_PER_BLOCK or len(self._grounder.clauses.problem.hard) >= _CLAUSES_PER_BLOCK:
-                self._solve()
-        return ticket
+    def answers(self, shape: _Shape, projection: Projection) -> NDArray[np.uint8]:
+        """For each view. A ClauseLimitReached names a stretch that has the view at fault."""
+        grounder, roots = ViewGrounder(), {}
+        for number, view in enumerate(projection.views):
+            if view in shape.answers or view in roots:
+                continue
+            try:
+                roots[view] = grounder.roots(shape.circuit, shape.region, view)
+            except ClauseLimitReached:
+                raise ClauseLimitReached(int(np.argmax(projection.view_of == number))) from None
+            grounder.clauses.finish_trace()
+            if len(roots) >= _VIEWS_PER_BLOCK or len(grounder.clauses.problem.hard) >= _CLAUSES_PER_BLOCK:
+                shape.answers.update(self._solve(grounder.clauses.problem, roots))
+                grounder, roots = ViewGrounder(), {}
+        if roots:
+            shape.answers.update(self._solve(grounder.clauses.problem, roots))
+        return np.array([shape.answers[view] for view in projection.views], dtype=np.uint8)
 
-    def answers(self) -> Mask:
-        if self._roots:
-            self._solve()
-        return np.array(self._answers, dtype=np.bool_)
-
-    def _solve(self) -> None:
-        problem = self._grounder.clauses.problem
-        problem.soft += [((root,), 1) for root in self._roots]
+    def _solve(self, problem: Problem, roots: dict[View, list[int]]) -> dict[View, int]:
+        problem.soft += [((root,), 1) for of_view in roots.values() for root in of_view]
         solution = self._solver.solve(problem)
         if solution.status is not Status.OPTIMAL:
             raise SolverError(f"the solver answered '{solution.status.value}' to a problem that has an optimum")
-        answers = [solution.holds(root) for root in self._roots]
-        if solution.lower_bound != (cost := answers.count(False)):
+        if solution.lower_bound != (cost := sum(not solution.holds(root) for (root,), _ in problem.soft)):
             raise CrossCheckError(f"the solver reports the optimum {solution.lower_bound} for an answer of cost {cost}")
-        self._answers += answers
-        self._grounder, self._views, self._roots = ViewGrounder(), 0, []
+        return {view: sum(solution.holds(root) << bit for bit, root in enumerate(each)) for view, each in roots.items()}
 
 
-def _submit(constraint: Constraint, selection: Selection, blocks: _Blocks) -> Rows:
-    """The ticket of each trace."""
-    form = push_down_negation([translate(constraint), activated(constraint)])
+def _solve_family(family: Family, selection: Selection, blocks: _Blocks) -> NDArray[np.uint8]:
+    """Members by traces: bit 0 says whether the constraint holds, and bit 1 whether it is activated."""
+    form = push_down_negation([translate(family.pattern), activated(family.pattern)])
+    if all(isinstance(fact, str) for _, fact in form.facts):
+        variants, variant_of = selection.variants
+        return _solve_form(form, family, variants, blocks).take(variant_of, axis=1)
+    return _solve_form(form, family, selection, blocks)
+
+
+def _solve_form(form: NormalForm, family: Family, selection: Selection, blocks: _Blocks) -> NDArray[np.uint8]:
     shape = blocks.shape(form.circuit)
-    tickets: list[int] = []
+    projector, together = Projector(form, selection, shape.views), None
+    if family.members[1:] and shape.region.lets:
+        return np.concatenate([_solve_family(Family(each, [], [each]), selection, blocks) for each in family.members])
     try:
-        views, view_of = Projector(form, selection, shape.views).traces(shape.region)
-        for view in views:
-            tickets.append(blocks.ticket(shape, view))
+        if family.members[1:]:
+            together = FamilyProjection(family, projector, shape.region, selection)
+            return together.spread(blocks.answers(shape, together.projection))
+        projection = projector.traces(shape.region)
+        return blocks.answers(shape, projection).take(projection.view_of)[np.newaxis]
     except ClauseLimitReached as reached:
-        (trace,) = reached.args or [int(np.argmax(view_of == len(tickets)))]
-        raise too_many_clauses(selection.log.cases[trace], constraint) from None
-    return np.array(tickets, dtype=np.int64).take(view_of)
+        member, trace = together.origin(*reached.args) if together else (0, *reached.args)
+        raise too_many_clauses(selection.log.cases[trace], family.members[member]) from None

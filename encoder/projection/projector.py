@@ -33,12 +33,15 @@ class Projection(NamedTuple):
     """For each trace or bound event, the number of its view."""
 
 
-class _InReach(NamedTuple):
+class InReach(NamedTuple):
     """For each stretch, `counts` consecutive candidate events of an atom, starting with the one at `firsts`."""
 
     candidates: Rows
     firsts: Rows
     counts: Rows
+
+    def take(self, stretches: Rows) -> "InReach":
+        return InReach(self.candidates, self.firsts.take(stretches), self.counts.take(stretches))
 
     def events(self, part: slice) -> Events:
         counts = self.counts[part]
@@ -57,10 +60,15 @@ class Projector:
 
     def traces(self, region: Region) -> Projection:
         offsets = self._log.offsets
-        seen = {atom_facts: self._selection.in_traces(atom_facts, reach) for atom_facts, reach in self._atoms(region)}
+        seen = {atom_facts: self._selection.in_traces(atom_facts, reach) for atom_facts, reach in self.atoms(region)}
         return self._project(region, Stretches(offsets[:-1], offsets[1:], None, {}), seen)
 
-    def _atoms(self, region: Region) -> Iterator[tuple[AtomFacts, Reach]]:
+    def traces_with(self, region: Region, traces: Rows, in_reach: Mapping[AtomFacts, InReach]) -> Projection:
+        """These traces, which may repeat, each with candidates of its own."""
+        offsets = self._log.offsets
+        return self._in_parts(region, Stretches(offsets.take(traces), offsets[1:].take(traces), None, {}), in_reach)
+
+    def atoms(self, region: Region) -> Iterator[tuple[AtomFacts, Reach]]:
         """The facts of an atom are read together, so any one of them gives its reach."""
         yield from {self._form.facts[fact][0]: reach for fact, reach in region.facts.items()}.items()
 
@@ -114,23 +122,28 @@ class Projector:
             return np.maximum(anchors + reach.least, trace_starts), np.minimum(anchors + reach.most + 1, trace_stops)
 
         in_reach = {}
-        for atom_facts, reach in self._atoms(region):
+        for atom_facts, reach in self.atoms(region):
             candidates = self._selection.candidates(atom_facts)
             firsts, lasts = (np.searchsorted(candidates, end) for end in rows_in(reach))
-            in_reach[atom_facts] = _InReach(candidates, firsts, np.maximum(lasts - firsts, 0))
+            in_reach[atom_facts] = InReach(candidates, firsts, np.maximum(lasts - firsts, 0))
         pairs = sum((each.counts for each in in_reach.values()), np.ones_like(anchors))
         is_nested = bool(region.lets) or len(bound) > 1  # Then the pairs are kept, for the binder inside.
         self._count_work(traces, pairs if is_nested else pairs / _PAIRS_PER_CLAUSE)
 
-        starts, stops = rows_in(region.extent)
+        stretches = Stretches(*rows_in(region.extent), anchors, bound)
+        return self._in_parts(region, stretches, in_reach, None if is_nested else traces)
+
+    def _in_parts(
+        self, region: Region, stretches: Stretches, in_reach: Mapping[AtomFacts, InReach], charged: Rows | None = None
+    ) -> Projection:
+        """`charged` has the trace of each stretch, if new views count against its limit."""
         numbers: dict[View, int] = {}
-        view_of = np.empty_like(anchors)
-        for part in _parts(pairs):
-            own = {variable: rows[part] for variable, rows in bound.items()}
+        view_of = np.empty_like(stretches.starts)
+        for part in _parts(sum((each.counts for each in in_reach.values()), np.ones_like(view_of))):
             seen = {atom_facts: each.events(part) for atom_facts, each in in_reach.items()}
-            found = self._project(region, Stretches(starts[part], stops[part], anchors[part], own), seen)
-            if not is_nested:
-                self._count_new_views(traces[part], found, numbers)
+            found = self._project(region, stretches.part(part), seen)
+            if charged is not None:
+                self._count_new_views(charged[part], found, numbers)
             view_of[part] = np.take([numbers.setdefault(view, len(numbers)) for view in found.views], found.view_of)
         return Projection(list(numbers), view_of)
 
@@ -147,5 +160,5 @@ class Projector:
 def _parts(sizes: Rows) -> Iterator[slice]:
     """Consecutive slices whose sizes add up to about _PAIRS_AT_ONCE, which bounds memory and suits the cache."""
     ends = np.cumsum(sizes)
-    cuts = np.searchsorted(ends, np.arange(0, ends[-1], _PAIRS_AT_ONCE)).tolist()
+    cuts = np.searchsorted(ends, np.arange(0, ends.max(initial=0), _PAIRS_AT_ONCE)).tolist()
     return (slice(start, stop) for start, stop in pairwise([*cuts, len(sizes)]) if start < stop)

@@ -25,7 +25,8 @@ from declsat.encoder.circuit import (
     TruthValue,
     operands_of,
 )
-from declsat.encoder.projection.stuttering import Nodes, Run, ignores_order
+from declsat.encoder.projection.local_testing import window_width
+from declsat.encoder.projection.stuttering import Nodes, Run
 
 _ANY_DISTANCE = 2**40
 
@@ -57,8 +58,9 @@ class Region:
     _needed_runs: dict[tuple[bool, ...], int] = field(default_factory=dict)
 
     @cached_property
-    def needs_order(self) -> bool:
-        return self.at_bound_event or not ignores_order(self.nodes, self.roots)
+    def window_width(self) -> int | None:
+        """1 if only the set of events matters, and 2 if only the set of pairs of neighbours does."""
+        return None if self.at_bound_event else window_width(self.nodes, self.roots)
 
     def needed_run(self, labels: Sequence[int]) -> int:
         """How many events to keep of a run of equal ones. `labels` has one for each fact, then for each Let."""

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from declsat.encoder.projection.deduplication import find_representatives
+from declsat.encoder.projection.deduplication import find_representatives, of_equal_keys
+from declsat.encoder.projection.local_testing import MAX_LETTER, neighbour_sets
 from declsat.encoder.projection.regions import Region
 from declsat.encoder.projection.selection import Events, Stretches
 from declsat.log.columns import Mask, Rows
@@ -34,22 +35,30 @@ def distinct_words(stretches: Stretches, tracks: Sequence[Track], region: Region
     letters, opens = _letters(columns, len(events.rows)), _differs_from_previous(events.owners)
     blanks = region.needed_run([0] * len(tracks))
     gaps, tails = _blanks(stretches, events, opens, blanks)
+    owners, classes = events.owners, None
+    if region.window_width and letters.max(initial=0) <= MAX_LETTER:
+        # The neighbours decide, so only one word of each class is looked at further.
+        classes = of_equal_keys(neighbour_sets(owners, opens, letters, gaps, tails))
+        chosen = np.flatnonzero((classes == np.arange(len(classes))).take(owners))
+        owners, opens, letters, gaps = owners[chosen], opens[chosen], letters[chosen], gaps[chosen]
+        columns = [column[chosen] for column in columns]
     kept = _early_in_run(
         opens | _differs_from_previous(letters) | (gaps > 0),
         letters,
         lambda event: region.needed_run([columns[column][event] for column in column_of]),
     )
-    if not blanks and not region.needs_order:
-        kept = kept.take(_one_of_each(events.owners.take(kept), letters.take(kept)))
-    owners, gaps = events.owners.take(kept), gaps.take(kept)
-    representatives = find_representatives(tails, owners, [letters.take(kept), *([gaps] if blanks else [])])
+    if not blanks and region.window_width == 1:
+        kept = kept.take(_one_of_each(owners.take(kept), letters.take(kept)))
+    owners, gaps = owners.take(kept), gaps.take(kept)
+    if classes is None:
+        classes = find_representatives(tails, owners, [letters.take(kept), *([gaps] if blanks else [])])
 
-    is_example = representatives == np.arange(len(representatives))
+    is_example = classes == np.arange(len(classes))
     numbers = np.cumsum(is_example) - 1
     shown = np.flatnonzero(is_example.take(owners))
     lengths, places = _layout(numbers[owners[shown]], gaps[shown], tails[is_example])
     written = [_written(column[kept[shown]], places, lengths) for column in columns]
-    return ReducedWords(lengths, [written[column] for column in column_of], numbers.take(representatives))
+    return ReducedWords(lengths, [written[column] for column in column_of], numbers.take(classes))
 
 
 def _merged(tracks: Sequence[Track]) -> tuple[Events, list[Rows | Mask], list[int]]:

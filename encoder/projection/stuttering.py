@@ -1,16 +1,14 @@
 """Stutter invariance: how many of a run of equal events a formula without joins needs, judged by its shape.
 
 Cutting a run to that length never changes the value of the formula. Many formulas need no blanks at all: events of
-which every fact is false. Some need only to know which events occur.
+which every fact is false.
 """
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias, assert_never
 
 from declsat.encoder.circuit import (
-    FALSE,
     FORWARD,
-    TRUE,
     CircuitNode,
     Count,
     Fixpoint,
@@ -24,23 +22,6 @@ from declsat.encoder.circuit import (
 
 Nodes: TypeAlias = Mapping[int, CircuitNode]
 """By number, in ascending order. A Let is a leaf here."""
-
-
-def ignores_order(nodes: Nodes, read_first: Sequence[int]) -> bool:
-    """Whether these nodes only combine `F p` and `G p`, each p about one event: then the set of events decides."""
-    of_one_event: set[int] = set()
-    of_the_set: set[int] = set()
-    for number, node in nodes.items():
-        if isinstance(node, Literal | Let):
-            of_one_event.add(number)
-        elif isinstance(node, TruthValue | Junction):
-            for group in (of_one_event, of_the_set):
-                if group.issuperset(operands_of(node)):
-                    group.add(number)
-        elif isinstance(node, Fixpoint) and node.direction == FORWARD and node.right in of_one_event:
-            is_unary = node.left == (TRUE if node.is_until else FALSE)
-            of_the_set.update([number] if is_unary else [])
-    return of_the_set.issuperset(read_first)
 
 
 class _Way(NamedTuple):

@@ -5,13 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from declsat import Log, align, parse_model
+from declsat import LimitError, Log, align, limits, parse_model
 from declsat.encoder.normal_form import push_down_negation
-from declsat.encoder.projection import deduplication, projector, stutter_reduction
+from declsat.encoder.projection import deduplication, families, projector, stutter_reduction
 from declsat.encoder.projection.regions import split_at_binders
 from declsat.encoder.projection.selection import Selection
 from declsat.encoder.projection.view_grounding import Views
 from declsat.log.events import Event, Trace
+from declsat.model.templates import TEMPLATES
 from declsat.model.translation import translate
 from declsat.predicates.comparisons import Comparisons
 from tests import naive
@@ -110,9 +111,51 @@ def test_just_the_equal_sequences_share_a_representative(sequences):
     [("Existence[a]", 2), ("Choice[a, b]", 4), ("Absence3[a]", 4), ("Response[a, b]", 11), ("Init[a]", 4)],
 )
 def test_few_views_remain(rule, count):
-    assert len(views_of(all_words("abc", 5), rule).views) == count
+    assert len(set(views_of(all_words("abc", 5), rule).views)) == count
 
 
 def test_a_long_trace_leaves_a_short_view():
     (view,) = views_of([word("ac" * 5000 + "b")], "Response[a, b]").views
     assert view.length == 2
+
+
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_families_have_the_verdicts_of_their_members(name, monkeypatch):
+    monkeypatch.setattr(projector, "_PAIRS_AT_ONCE", 300)
+    monkeypatch.setattr(families, "_VERDICTS_AT_ONCE", 5 * len(STUTTERING))
+    is_binary = TEMPLATES[name].arity == 2
+    arguments = ["a, b", "b, a", "a, a", "a, c", "z, b", "d, z"] if is_binary else "abz"
+    fields = ["", "|A.x = 1 |T.x = 0 or T.x > 3 |", "| |same x |"] if is_binary else ["", "|not A.x = 1 |"]
+    if "Choice" in name:
+        fields.pop()
+    model = parse_model("\n".join(f"{name}[{each}] {rest}" for each in arguments for rest in fields))
+    result, order = align(Log.from_traces(STUTTERING), model, verify=False), model.value_order()
+    for found, judge in ((result.holds, naive.holds), (result.activated, naive.activated)):
+        assert found.tolist() == [[judge(trace, constraint, order) for constraint in model] for trace in STUTTERING]
+
+
+def test_the_limit_on_clauses_names_the_member_and_the_case(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CLAUSES_PER_TRACE", 100)
+    log = Log.from_traces([word("ab", "short"), word("cd" * 40, "long")])
+    with pytest.raises(LimitError, match=r"case 'long' .* against Response\[c, d\]"):
+        align(log, parse_model("Response[a, b]\nResponse[c, d]\nResponse[b, a]"))
+
+
+@pytest.mark.parametrize(
+    ("formula", "width"),
+    [
+        ("G(a -> X b) & G(b -> Y a)", 2),
+        ("F(!a & !b & X(!a & !b)) | G(!a -> WX b)", 2),
+        ("F(a & WX false) <-> F(!b & !Y true)", 2),
+        ("F a & G !b", 1),
+        ("F(Y a & X b)", None),
+        ("F(a & X X b)", None),
+        ("F(a & X F b)", None),
+        ("F H(a | X b)", None),
+    ],
+)
+def test_locally_testable_formulas(formula, width):
+    model, words = parse_model(f"LTLf: {formula}"), all_words("abc", 6)
+    assert split_at_binders(push_down_negation([model[0].formula]).circuit).window_width == width
+    expected = [[naive.holds(trace, model[0], model.value_order())] for trace in words]
+    assert align(Log.from_traces(words), model, verify=False).holds.tolist() == expected
