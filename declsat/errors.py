@@ -3,11 +3,17 @@
 import difflib
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral
 
 
 class DeclsatError(Exception):
     """The root of all declsat errors. It prints as `file, line 3, column 7: cause`, with the parts that are known."""
+
+    flags: tuple[str, ...] = ()
+    """Flags that are likely to get past the error. The command shows them added to what was typed."""
 
     def __init__(self, cause: str, file: str | None = None, line: int | None = None, column: int | None = None) -> None:
         # All four go into args, so that the error crosses a process boundary whole.
@@ -52,8 +58,25 @@ class DeclsatWarning(UserWarning):
     """The input was read, but may not mean what its author thinks."""
 
 
+_collected: ContextVar[dict[str, None] | None] = ContextVar("collected", default=None)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[Collection[str]]:
+    """Yield the distinct warnings as they are given, for a result to keep. A nested block shares the outer one's."""
+    outer = _collected.get()
+    messages = {} if outer is None else outer
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn at the first caller outside declsat."""
+    if (messages := _collected.get()) is not None:
+        messages[message] = None
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "declsat":
         level, frame = level + 1, frame.f_back
@@ -74,3 +97,10 @@ def check_choice(option: str, value: object, choices: Iterable[str]) -> None:
         raise OptionError(
             f"{option} must be one of {', '.join(allowed)}, not {value!r}.{suggestion(str(value), allowed)}"
         )
+
+
+def check_whole(option: str, value: object, least: int) -> int:
+    """Refuse a value of `option` that is not a whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise OptionError(f"{option} must be a whole number, {least} or more, not {value!r}.")
+    return int(value)

@@ -1,18 +1,18 @@
 """Chooses the command, runs it, and turns whatever goes wrong into a message and an exit status."""
 
+import os
+import shlex
 import sys
 import traceback
 from collections.abc import Sequence
-from importlib import import_module
-from typing import Annotated
 
-import typer
+import click
 
-from declsat.cli.help import Command, CommandGroup
-from declsat.cli.options.groups import with_option_groups
+from declsat import __version__
+from declsat.cli.help import CommandGroup
 from declsat.cli.statuses import ExitStatus
 from declsat.cli.streams import prepare_streams, print_result, tell, warnings_told_once
-from declsat.errors import CrossCheckError, DeclsatError
+from declsat.errors import CrossCheckError, DeclsatError, collected_warnings
 
 # Each is a function in the module of the same name.
 COMMANDS = (
@@ -34,14 +34,21 @@ def run(arguments: Sequence[str] | None) -> int:
     given = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     prepare_streams()
     try:
-        with warnings_told_once():
-            status = _app(given[0])(given, prog_name="declsat", standalone_mode=False)
-    except typer.TyperException as error:
+        with warnings_told_once(), collected_warnings(), _declsat.make_context("declsat", list(given)) as context:
+            _declsat.invoke(context)
+    except click.exceptions.Exit as end:
+        return int(end.exit_code)
+    except KeyboardInterrupt:
+        tell("interrupted")
+        return ExitStatus.INTERRUPTED
+    except click.ClickException as error:
         asked = f"declsat {given[0]}" if given[0] in COMMANDS else "declsat"
         tell(f"error: {error.format_message().rstrip('.')} (see `{asked} --help`)")
         return ExitStatus.BAD_INPUT
     except DeclsatError as error:
         tell(f"error: {error}")
+        if error.flags:
+            tell(f"try: {_command_line(['declsat', *given, *error.flags])}")
         return ExitStatus.CROSS_CHECK_FAILED if isinstance(error, CrossCheckError) else ExitStatus.BAD_INPUT
     except MemoryError:
         tell("error: out of memory")
@@ -50,40 +57,28 @@ def run(arguments: Sequence[str] | None) -> int:
         # Python's own status for a crash is 1, which here would read as "below --fail-under".
         tell(f"{traceback.format_exc()}error: this is a fault of declsat; please report it with the lines above")
         return ExitStatus.INTERNAL_FAULT
-    if status == ExitStatus.INTERRUPTED:
-        tell("interrupted")
-    return int(status or ExitStatus.DONE)
+    return ExitStatus.DONE
 
 
-def _app(first_argument: str) -> typer.Typer:
-    """Typer builds every command it is given, which is slow, so it gets only the one asked for."""
-    app = typer.Typer(
-        cls=CommandGroup,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        rich_markup_mode="markdown",
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-    app.callback()(_declsat)
-    for name in [first_argument] if first_argument in COMMANDS else COMMANDS:
-        app.command(name, cls=Command)(with_option_groups(getattr(import_module(f"declsat.cli.commands.{name}"), name)))
-    return app
+def _command_line(words: Sequence[str]) -> str:
+    from subprocess import list2cmdline
+
+    return list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
-def _print_version(wanted: bool) -> None:
+def _print_version(context: click.Context, _parameter: click.Parameter, wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print_result(f"declsat {version('declsat')}\n")
-        raise typer.Exit
+        print_result(f"declsat {__version__}\n")
+        context.exit()
 
 
-def _declsat(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
+@click.group(cls=CommandGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
+@click.option("--version", is_flag=True, callback=_print_version, expose_value=False, help="Print the version.")
+def _declsat() -> None:
     """Check event logs against data-aware Declare models, and repair the cases that deviate.
 
     Start with `declsat align LOG MODEL`. `declsat example` writes out a log and a model to try.
     """
+
+
+_declsat.names = COMMANDS

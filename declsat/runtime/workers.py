@@ -17,8 +17,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, Generic, TypeVar
 
-import cloudpickle
-
 from declsat.errors import SolverError
 from declsat.runtime.processes import describe_exit, kill_descendants, kill_tree
 
@@ -37,7 +35,7 @@ class Worker(Generic[Task, Result]):
     """The function is sent once, so what it caches lasts from task to task."""
 
     def __init__(self, function: Callable[[Task], Result]) -> None:
-        self._unsent = [cloudpickle.dumps(function)]
+        self._unsent = [_pickled(function)]
         self._killed = False
         self.process = subprocess.Popen(
             [sys.executable, "-c", _START, *map(str, sys.path)],
@@ -51,7 +49,7 @@ class Worker(Generic[Task, Result]):
     def call(self, task: Task) -> Result:
         """Return, raise and warn as the function does."""
         assert self.process.stdin is not None and self.process.stdout is not None
-        messages, self._unsent = [*self._unsent, cloudpickle.dumps(task)], []
+        messages, self._unsent = [*self._unsent, _pickled(task)], []
         try:
             for message in messages:
                 _send(self.process.stdin, message)
@@ -118,8 +116,13 @@ def _answer(function: Callable[[Any], object], task: bytes) -> bytes:
         except Exception as error:
             error.add_note(f"In a worker process:\n{''.join(traceback.format_tb(error.__traceback__))}")
             failure = error
-    answer: bytes = cloudpickle.dumps((result, failure, [warning.message for warning in caught]))
-    return answer
+    return _pickled((result, failure, [warning.message for warning in caught]))
+
+
+def _pickled(message: object) -> bytes:
+    import cloudpickle  # Most commands start no worker, and need not wait for this import.
+
+    return bytes(cloudpickle.dumps(message))
 
 
 def _send(pipe: IO[bytes], message: bytes) -> None:

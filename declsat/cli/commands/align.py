@@ -2,12 +2,11 @@
 
 from typing import Annotated, Literal
 
-import typer
-
 from declsat.cli.options.inputs import LogOptions, LogPath, ModelOptions, ModelPath
 from declsat.cli.options.outputs import rows_option
 from declsat.cli.options.settings import SOLVING_PANEL, MeaningOptions, SolvingOptions
 from declsat.cli.options.verdicts import VerdictOptions
+from declsat.cli.parameters import Option
 
 
 def align(
@@ -22,17 +21,15 @@ def align(
     meaning: MeaningOptions,
     engine: Annotated[
         Literal["maxsat", "relational"],
-        typer.Option(
-            metavar="NAME", help="maxsat, or relational, which skips the solver.", rich_help_panel=SOLVING_PANEL
-        ),
+        Option(metavar="NAME", help="maxsat, or relational, which skips the solver.", section=SOLVING_PANEL),
     ] = "maxsat",
     verify: Annotated[
-        bool, typer.Option(help="Compare each verdict with the relational evaluator's.", rich_help_panel=SOLVING_PANEL)
+        bool, Option(help="Compare each verdict with the relational evaluator's.", section=SOLVING_PANEL)
     ] = True,
     solving: SolvingOptions,
     events_per_batch: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Smaller batches need less memory.", rich_help_panel=SOLVING_PANEL),
+        Option(metavar="N", help="Smaller batches need less memory.", section=SOLVING_PANEL),
     ] = None,
     reading: LogOptions,
     modelling: ModelOptions,

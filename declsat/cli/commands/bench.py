@@ -7,10 +7,9 @@ from itertools import islice, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-import typer
-
 from declsat.cli.options.inputs import LogOptions, ModelOptions
 from declsat.cli.options.outputs import OUTPUT_PANEL, OutputOptions, check_writable
+from declsat.cli.parameters import Argument, Option
 from declsat.cli.progress_bar import progress_bar
 from declsat.cli.streams import tell
 from declsat.errors import OptionError
@@ -29,7 +28,7 @@ class BenchTask(StrEnum):
 
 
 def _option(panel: str, metavar: str, help: str, *flags: str, **settings: Any) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel=panel, **settings)
+    return Option(*flags, metavar=metavar, help=help, section=panel, **settings)
 
 
 _RUNS, _GENERATED = "Runs", "Generated instances (with no file given)"
@@ -75,15 +74,15 @@ def bench(
     modelling: ModelOptions,
     inputs: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[LOG MODEL | WCNF...]", help="A log and a model, or WCNF files or folders of them."),
+        Argument(metavar="[LOG MODEL | WCNF...]", help="A log and a model, or WCNF files or folders of them."),
     ] = None,
     task: Annotated[
         BenchTask | None,
-        typer.Option(help="Whose problems to solve. By default align for a log, and both if generated."),
+        Option(help="Whose problems to solve. By default align for a log, and both if generated."),
     ] = None,
     limit: Annotated[
         int | None,
-        typer.Option(min=0, metavar="N", help=f"Only the first N instances; 0 for all. {_CASES_BY_DEFAULT} for a log."),
+        Option(min=0, metavar="N", help=f"Only the first N instances; 0 for all. {_CASES_BY_DEFAULT} for a log."),
     ] = None,
     plot: Annotated[Path | None, _option(OUTPUT_PANEL, "FILE", "Draw a cactus plot: .png, .svg or .pdf.")] = None,
     export: Annotated[Path | None, _option(OUTPUT_PANEL, "FOLDER", "Also write the instances as WCNF files.")] = None,

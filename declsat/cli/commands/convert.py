@@ -2,10 +2,9 @@
 
 from typing import Annotated
 
-import typer
-
 from declsat.cli.options.inputs import ModelOptions, ModelPath
 from declsat.cli.options.outputs import OutputPath, check_writable, emit_model
+from declsat.cli.parameters import Option
 from declsat.errors import warn
 
 
@@ -13,7 +12,7 @@ def convert(
     model: ModelPath,
     *,
     output: OutputPath = None,
-    ltlf: Annotated[bool, typer.Option("--ltlf", help="Write each constraint as its LTLf translation.")] = False,
+    ltlf: Annotated[bool, Option("--ltlf", help="Write each constraint as its LTLf translation.")] = False,
     modelling: ModelOptions,
 ) -> None:
     """Write a model of any known format as tidy .decl."""

@@ -2,11 +2,10 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from declsat.cli.options.inputs import ModelOptions, ModelPath
 from declsat.cli.options.outputs import OutputOptions
 from declsat.cli.options.settings import MeaningOptions
+from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 def diagnose(
     model: ModelPath,
     *,
-    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="Or `inf`; then say what is known so far.")] = 60,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="Or `inf`; then say what is known so far.")] = 60,
     output: OutputOptions,
     meaning: MeaningOptions,
     modelling: ModelOptions,

@@ -2,11 +2,10 @@
 
 from typing import Annotated
 
-import typer
-
 from declsat.cli.options.inputs import LogOptions, LogPath
 from declsat.cli.options.outputs import OutputOptions, emit_model
 from declsat.cli.options.settings import ConfidenceOption, SupportOption
+from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 from declsat.cli.streams import tell
 from declsat.report.wording import counted
@@ -19,20 +18,20 @@ def discover(
     confidence: ConfidenceOption = 0.9,
     templates: Annotated[
         list[str] | None,
-        typer.Option("--templates", "--template", metavar="LIST", help="Only these, such as `Response,Absence2`."),
+        Option("--templates", "--template", metavar="LIST", help="Only these, such as `Response,Absence2`."),
     ] = None,
     activities: Annotated[
         list[str] | None,
-        typer.Option("--activities", metavar="NAME", help="Only this activity; give it once for each."),
+        Option("--activities", metavar="NAME", help="Only this activity; give it once for each."),
     ] = None,
     condition_keys: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             "--condition-key", "--condition-keys", metavar="KEY", help="Try conditions on it; give it once for each."
         ),
     ] = None,
-    min_activated: Annotated[int, typer.Option(metavar="N", help="Least number of cases that activate it.")] = 1,
-    prune: Annotated[bool, typer.Option(help="Leave out what a stronger constraint implies.")] = True,
+    min_activated: Annotated[int, Option(metavar="N", help="Least number of cases that activate it.")] = 1,
+    prune: Annotated[bool, Option(help="Leave out what a stronger constraint implies.")] = True,
     output: OutputOptions,
     reading: LogOptions,
 ) -> None:

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from declsat.cli.options.inputs import LogOptionsBesideCase, LogPath, ModelOptions
 from declsat.cli.options.outputs import OutputPath, check_writable, emit_text
 from declsat.cli.options.picking import CaseOptions
 from declsat.cli.options.settings import MeaningOptions
+from declsat.cli.parameters import Argument, Option
 from declsat.cli.progress_bar import progress_bar
 from declsat.errors import OptionError
 from declsat.values import Missing
@@ -22,14 +21,14 @@ if TYPE_CHECKING:
 def encode(
     log: LogPath,
     model: Annotated[
-        Path | None, typer.Argument(metavar="MODEL", help="A Declare model. `--facts` can do without one.")
+        Path | None, Argument(metavar="MODEL", help="A Declare model. `--facts` can do without one.")
     ] = None,
     *,
     picking: CaseOptions,
     facts: Annotated[
-        bool, typer.Option("--facts", help="List the universe, ground facts and order of the log or a case.")
+        bool, Option("--facts", help="List the universe, ground facts and order of the log or a case.")
     ] = False,
-    header: Annotated[bool, typer.Option("--header", help="Use the `p wcnf` form that older solvers read.")] = False,
+    header: Annotated[bool, Option("--header", help="Use the `p wcnf` form that older solvers read.")] = False,
     output: OutputPath = None,
     meaning: MeaningOptions,
     reading: LogOptionsBesideCase,

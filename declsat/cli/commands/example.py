@@ -5,15 +5,14 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from declsat.cli.parameters import Argument
 from declsat.cli.streams import print_result
 from declsat.errors import OutputError
 from declsat.runtime.files import expanded, whole_file
 
 
 def example(
-    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where the files go.")] = Path("examples"),
+    folder: Annotated[Path, Argument(metavar="[FOLDER]", help="Where the files go.")] = Path("examples"),
 ) -> None:
     """Write out the example logs and models, to try the other commands on."""
     folder = expanded(folder)

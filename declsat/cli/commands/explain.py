@@ -3,13 +3,12 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from declsat.cli.options.costs import CostOptions
 from declsat.cli.options.inputs import LogOptionsBesideCase, LogPath, ModelOptions, ModelPath
 from declsat.cli.options.outputs import OutputOptions
 from declsat.cli.options.picking import CaseOptions
 from declsat.cli.options.settings import MeaningOptions
+from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 from declsat.errors import LimitError, ModelError, warn
 
@@ -27,8 +26,8 @@ def explain(
     model: ModelPath,
     *,
     picking: CaseOptions,
-    repair: Annotated[bool, typer.Option(help="Also show the cheapest repair.")] = True,
-    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="For the repair; then the best so far.")] = 10,
+    repair: Annotated[bool, Option(help="Also show the cheapest repair.")] = True,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="For the repair; then the best so far.")] = 10,
     output: OutputOptions,
     costs: CostOptions,
     meaning: MeaningOptions,

@@ -2,18 +2,17 @@
 
 from typing import Annotated, Any
 
-import typer
-
 from declsat.cli.options.inputs import LogOptions, LogPath
 from declsat.cli.options.outputs import OutputOptions
 from declsat.cli.options.settings import ConfidenceOption, MissingOption, SupportOption
+from declsat.cli.parameters import Argument
 from declsat.cli.progress_bar import progress_bar
 
 
 def query(
     log: LogPath,
     pattern: Annotated[
-        str, typer.Argument(metavar="PATTERN", help="A constraint with placeholders, such as `'Response[?x, Ship]'`.")
+        str, Argument(metavar="PATTERN", help="A constraint with placeholders, such as `'Response[?x, Ship]'`.")
     ],
     *,
     support: SupportOption = 0.0,

@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
-import typer
-
 from declsat.cli.options.costs import CostOptions
 from declsat.cli.options.inputs import LogOptions, LogPath, ModelOptions, ModelPath
 from declsat.cli.options.outputs import OUTPUT_PANEL, rows_option
 from declsat.cli.options.settings import SOLVING_PANEL, MeaningOptions, SolvingOptions
 from declsat.cli.options.verdicts import VerdictOptions
+from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 from declsat.cli.streams import tell
 
@@ -24,13 +23,11 @@ class SearchOptions:
 
     engine: Annotated[
         Literal["auto", "maxsat", "search", "both"],
-        typer.Option(help="All are exact; `both` checks one against the other.", rich_help_panel=SOLVING_PANEL),
+        Option(help="All are exact; `both` checks one against the other.", section=SOLVING_PANEL),
     ] = "auto"
     timeout: Annotated[
         float,
-        typer.Option(
-            metavar="SECONDS", help="For each case, or `inf`; then the best so far.", rich_help_panel=SOLVING_PANEL
-        ),
+        Option(metavar="SECONDS", help="For each case, or `inf`; then the best so far.", section=SOLVING_PANEL),
     ] = 60
 
 
@@ -41,7 +38,7 @@ def repair(
     output: VerdictOptions,
     repaired: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Also write the repaired log: .xes, .csv, ...", rich_help_panel=OUTPUT_PANEL),
+        Option(metavar="FILE", help="Also write the repaired log: .xes, .csv, ...", section=OUTPUT_PANEL),
     ] = None,
     rows: Annotated[
         Literal["traces", "moves", "activities", "constraints"],

@@ -2,12 +2,11 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
-import typer
-
 from declsat.cli.options.inputs import LogOptions, LogPath, ModelOptions, ModelPath
 from declsat.cli.options.outputs import rows_option
 from declsat.cli.options.settings import MEANING_PANEL, MeaningOptions
 from declsat.cli.options.verdicts import VerdictOptions
+from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 
 if TYPE_CHECKING:
@@ -25,13 +24,11 @@ def similarity(
     ] = "traces",
     c: Annotated[
         float,
-        typer.Option(
-            "--c", "-c", metavar="SCORE", help="The least score of a violated relation.", rich_help_panel=MEANING_PANEL
-        ),
+        Option("--c", "-c", metavar="SCORE", help="The least score of a violated relation.", section=MEANING_PANEL),
     ] = 0.5,
     combine: Annotated[
         Literal["mean", "product"],
-        typer.Option(help="How a case's scores become one.", rich_help_panel=MEANING_PANEL),
+        Option(help="How a case's scores become one.", section=MEANING_PANEL),
     ] = "mean",
     meaning: MeaningOptions,
     reading: LogOptions,

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-import typer
-
+from declsat.cli.parameters import Option
 from declsat.errors import OptionError
 
 _EVERY_OTHER = "*"
 
 
 def _cost_option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help, rich_help_panel="Costs (each is 1 if not given; inf forbids)")
+    return Option(metavar=metavar, help=help, section="Costs (each is 1 if not given; inf forbids)")
 
 
 @dataclass(frozen=True)

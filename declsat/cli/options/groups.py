@@ -1,4 +1,4 @@
-"""Options that several commands share. A group is a dataclass whose fields are annotated for Typer."""
+"""Options that several commands share. A group is a dataclass whose fields are annotated with `Option`."""
 
 import inspect
 from collections.abc import Callable

@@ -5,27 +5,25 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
-import typer
+from declsat.cli.parameters import Argument, Option
 
 if TYPE_CHECKING:
     from declsat.log.formats.read_options import ReadArguments
     from declsat.log.reading import LogSource
     from declsat.model.model import Model
 
-LogPath = Annotated[
-    Path, typer.Argument(metavar="LOG", help="An event log: XES, CSV, xlsx, Parquet, JSON, MXML or OCEL.")
-]
-ModelPath = Annotated[Path, typer.Argument(metavar="MODEL", help="A Declare model, such as a .decl file.")]
+LogPath = Annotated[Path, Argument(metavar="LOG", help="An event log: XES, CSV, xlsx, Parquet, JSON, MXML or OCEL.")]
+ModelPath = Annotated[Path, Argument(metavar="MODEL", help="A Declare model, such as a .decl file.")]
 
 _CASE_COLUMN_HELP = "The column of case names."
 
 
 def _name_option(help: str, *flags: str) -> Any:
-    return typer.Option(*flags, metavar="NAME", help=help, rich_help_panel="What the log holds (detected if not given)")
+    return Option(*flags, metavar="NAME", help=help, section="What the log holds (detected if not given)")
 
 
 def _form_option(help: str, *flags: str, metavar: str | None = None) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel="How the log is written")
+    return Option(*flags, metavar=metavar, help=help, section="How the log is written")
 
 
 @dataclass(frozen=True)
@@ -83,10 +81,10 @@ class LogOptionsBesideCase(LogOptions):
 class ModelOptions:
     dialect: Annotated[
         str | None,
-        typer.Option(
+        Option(
             metavar="NAME",
             help="rum, declare4py, alloy, minerful, prom or knobab.",
-            rich_help_panel="Reading the model (detected if not given)",
+            section="Reading the model (detected if not given)",
         ),
     ] = None
 

@@ -9,8 +9,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeGuard
 
-import typer
-
+from declsat.cli.parameters import Option
 from declsat.cli.streams import print_result, print_verbatim
 from declsat.errors import OutputError
 from declsat.runtime.files import expanded, whole_file
@@ -35,24 +34,22 @@ _FOREIGN_SUFFIXES = (".gz", ".parquet", ".pdf", ".powerdecl", ".tsv", ".xes", ".
 
 OutputPath = Annotated[
     Path | None,
-    typer.Option(
-        "--output", "-o", metavar="FILE", help="Write to this file, not to the screen.", rich_help_panel=OUTPUT_PANEL
-    ),
+    Option("--output", "-o", metavar="FILE", help="Write to this file, not to the screen.", section=OUTPUT_PANEL),
 ]
 
 
 def rows_option(tables: str) -> Any:
-    return typer.Option(metavar="TABLE", help=f"What CSV output lists: {tables}.", rich_help_panel=OUTPUT_PANEL)
+    return Option(metavar="TABLE", help=f"What CSV output lists: {tables}.", section=OUTPUT_PANEL)
 
 
 @dataclass(frozen=True)
 class OutputOptions:
     format: Annotated[
         Format | None,
-        typer.Option(
+        Option(
             case_sensitive=False,
             help="By default a readable summary, or what the ending of -o says.",
-            rich_help_panel=OUTPUT_PANEL,
+            section=OUTPUT_PANEL,
         ),
     ] = None
     output: OutputPath = None

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
+from declsat.cli.parameters import Option
 from declsat.errors import OptionError, suggestion, warn
 from declsat.report.wording import counted
 
@@ -14,10 +13,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class CaseOptions:
-    name: Annotated[str | None, typer.Option("--case", metavar="ID", help="The name of the case.")] = None
-    index: Annotated[
-        int | None, typer.Option(metavar="N", min=0, help="Or its position in the log, counted from 0.")
-    ] = None
+    name: Annotated[str | None, Option("--case", metavar="ID", help="The name of the case.")] = None
+    index: Annotated[int | None, Option(metavar="N", min=0, help="Or its position in the log, counted from 0.")] = None
 
     @property
     def given(self) -> bool:

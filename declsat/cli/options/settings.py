@@ -5,8 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-import typer
-
+from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 
 MEANING_PANEL = "Meaning"
@@ -14,12 +13,10 @@ SOLVING_PANEL = "Solving"
 
 MissingOption = Annotated[
     Literal["false", "bottom"],
-    typer.Option(
-        help="A missing value fails every comparison, or is the least of all values.", rich_help_panel=MEANING_PANEL
-    ),
+    Option(help="A missing value fails every comparison, or is the least of all values.", section=MEANING_PANEL),
 ]
-SupportOption = Annotated[float, typer.Option(metavar="SHARE", help="Least share of the cases that satisfy it.")]
-ConfidenceOption = Annotated[float, typer.Option(metavar="SHARE", help="The same, among the cases that activate it.")]
+SupportOption = Annotated[float, Option(metavar="SHARE", help="Least share of the cases that satisfy it.")]
+ConfidenceOption = Annotated[float, Option(metavar="SHARE", help="The same, among the cases that activate it.")]
 
 
 @dataclass(frozen=True)
@@ -28,7 +25,7 @@ class MeaningOptions:
 
     vacuous: Annotated[
         Literal["satisfied", "violated"],
-        typer.Option(help="How a constraint counts in a case that never activates it.", rich_help_panel=MEANING_PANEL),
+        Option(help="How a constraint counts in a case that never activates it.", section=MEANING_PANEL),
     ] = "satisfied"
     missing: MissingOption = "false"
 
@@ -37,25 +34,25 @@ class MeaningOptions:
 class SolvingOptions:
     solver: Annotated[
         str,
-        typer.Option(
+        Option(
             metavar="NAME",
             help="rc2, rc2-stratified, fm, lsu, or `external:COMMAND`.",
-            rich_help_panel=SOLVING_PANEL,
+            section=SOLVING_PANEL,
         ),
     ] = "rc2"
     jobs: Annotated[
         int | None,
-        typer.Option(
+        Option(
             "--jobs",
             "-j",
             metavar="N",
             help="Processes to use. By default all cores, for long work.",
-            rich_help_panel=SOLVING_PANEL,
+            section=SOLVING_PANEL,
         ),
     ] = None
     scheduler: Annotated[
         str | None,
-        typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=SOLVING_PANEL),
+        Option(metavar="ADDRESS", help="Run on this Dask cluster.", section=SOLVING_PANEL),
     ] = None
 
     @contextmanager

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+import click
 
 from declsat.cli.options.outputs import OUTPUT_PANEL, OutputOptions, emit_text
+from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 from declsat.cli.statuses import ExitStatus
 from declsat.cli.streams import tell
@@ -26,19 +27,15 @@ _PAGE_SUFFIXES = (".html", ".htm")
 class VerdictOptions(OutputOptions):
     report: Annotated[
         Path | None,
-        typer.Option(metavar="FILE.html", help="Also write the HTML report.", rich_help_panel=OUTPUT_PANEL),
+        Option(metavar="FILE.html", help="Also write the HTML report.", section=OUTPUT_PANEL),
     ] = None
     top: Annotated[
         int | None,
-        typer.Option(
-            metavar="N", min=0, help="Entries in each list of the summary; 0 for all.", rich_help_panel=OUTPUT_PANEL
-        ),
+        Option(metavar="N", min=0, help="Entries in each list of the summary; 0 for all.", section=OUTPUT_PANEL),
     ] = None
     fail_under: Annotated[
         float | None,
-        typer.Option(
-            metavar="FITNESS", help="Exit with status 1 if the mean is below this.", rich_help_panel=OUTPUT_PANEL
-        ),
+        Option(metavar="FITNESS", help="Exit with status 1 if the mean is below this.", section=OUTPUT_PANEL),
     ] = None
 
     def check(self, *other_outputs: Path | None, inputs: Iterable[Path]) -> None:
@@ -65,4 +62,4 @@ class VerdictOptions(OutputOptions):
     def judge(self, measure: str, mean: float) -> None:
         if self.fail_under is not None and mean < self.fail_under:
             tell(f"the {measure} of {mean:.10g} is below --fail-under {self.fail_under:.10g}")
-            raise typer.Exit(ExitStatus.BELOW_THRESHOLD)
+            raise click.exceptions.Exit(ExitStatus.BELOW_THRESHOLD)
