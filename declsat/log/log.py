@@ -39,6 +39,9 @@ class Log:
     """How the log was read: its format, and each reading option that applied, given or detected."""
     notation: Notation = field(default_factory=Notation)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notation", self.notation.fitting(self.event_count, len(self)))
+
     @classmethod
     def from_traces(cls, traces: Iterable[Trace], source: str | None = None) -> "Log":
         listed = list(traces)

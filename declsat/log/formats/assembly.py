@@ -10,10 +10,11 @@ from declsat import limits
 from declsat.errors import DeclsatError, LimitError, LogError
 from declsat.log.columns import ABSENT, Column, Mask, Rows
 from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY
+from declsat.log.formats.lifecycles import lifecycle_key
 from declsat.log.formats.notes import Notes
 from declsat.log.formats.objects import name_text
 from declsat.log.formats.read_options import ReadOptions, flag
-from declsat.log.formats.roles import TRANSITION, listing, named
+from declsat.log.formats.roles import listing, named
 from declsat.log.formats.timestamps import Clock
 from declsat.log.formats.xes.notation import Notation
 from declsat.log.log import NO_TIME, Log
@@ -104,15 +105,21 @@ class Assembler:
         events = np.ones(len(draft.times), dtype=np.bool_) if draft.placeholders is None else ~draft.placeholders
         if self.options.lifecycle is None:
             return events
-        transitions = _transitions(draft).compact()
+        transitions = self._transition_column(draft).compact()
         self._transitions.update(map(str, transitions.values))
         wanted = np.array([value in self.options.lifecycle for value in transitions.values], dtype=np.bool_)
         return events & wanted[transitions.codes]
 
+    def _transition_column(self, draft: Draft) -> Column:
+        """The lifecycle transition of each event, in lower case. An event without one is complete."""
+        count, key = len(draft.times), lifecycle_key(draft.event_columns, self.options, self.notes)
+        column = draft.event_columns.get(key or "", Column.absent(count))
+        return column.mapped(lambda value: str(value).lower()).or_else(Column(np.zeros(count, np.int32), ["complete"]))
+
     def _activities(self, draft: Draft, kept: Mask) -> Column:
         classifier = self.options.classifier
         if classifier == _LIFECYCLE_CLASSIFIER:
-            return _joined(_names(draft, draft.activity_key, kept), "-", _kept(_transitions(draft), kept))
+            return _joined(_names(draft, draft.activity_key, kept), "-", _kept(self._transition_column(draft), kept))
         keys = [draft.activity_key] if classifier is None else self._classifier_keys(classifier, draft)
         activities = _names(draft, keys[0], kept)
         for key in keys[1:]:
@@ -166,13 +173,6 @@ def _not_empty(columns: Mapping[str, Column]) -> dict[str, Column]:
 
 def _kept(column: Column, kept: Mask) -> Column:
     return column if kept.all() else Column(column.codes[kept], column.values).compact()
-
-
-def _transitions(draft: Draft) -> Column:
-    """The lifecycle transition of each event, in lower case. An event without one is complete."""
-    count = len(draft.times)
-    column = draft.event_columns.get(TRANSITION.find(draft.event_columns) or "", Column.absent(count))
-    return column.mapped(lambda value: str(value).lower()).or_else(Column(np.zeros(count, np.int32), ["complete"]))
 
 
 def _names(draft: Draft, key: str, kept: Mask) -> Column:

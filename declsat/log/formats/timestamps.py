@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from declsat.log.columns import Column, Mask, Moments
-from declsat.log.formats.dates import DAY_AND_MONTH, is_date, parse_date
+from declsat.log.formats.dates import DAY_AND_MONTH, NO_DATE, is_date, parse_date
 from declsat.log.formats.notes import Notes
 from declsat.log.formats.read_options import UNIX_NANOSECONDS, ReadOptions, flag
 from declsat.log.log import NO_TIME
@@ -23,8 +23,6 @@ _LONGEST_ISO = 40
 _ISO_LAYOUT = re.compile(rb"(0000-00-00[T ]00:00(?::00(?:\.0{1,6})?)?)(?:(?<=\.0{6})0+)?(Z|[+-]00:?00)?")
 _MINUTE = 60 * 10**6
 _FIRST_TIME, _LAST_TIME = np.array(["0001-01-02", "9999-12-31"], dtype="datetime64[us]").view(np.int64)
-NO_DATE = frozenset({"", "nan", "nat", "na", "n/a", "#n/a", "null", "none", "-", "\\n"})
-"""What programs write for a missing date, in lower case."""
 
 
 def in_calendar(times: NDArray[np.int64]) -> bool:
@@ -94,10 +92,15 @@ class Clock:
         """The moment that the text spells, by `date_format` or else in one of the usual ways."""
         if self.date_format and "%" in self.date_format:
             try:
-                return datetime.strptime(text, self.date_format)
+                moment = datetime.strptime(text, self.date_format)
             except (ValueError, re.error):
                 if DAY_AND_MONTH.match(text):  # A guess could turn round the order that the format states.
                     return None
+            else:
+                self._notes.record("date_format", self.date_format)
+                return moment
+        if self.day_first is not None and DAY_AND_MONTH.match(text):
+            self._notes.record("day_first", self.day_first)
         return parse_date(text, self.day_first)
 
     def explain(self, value: object, key: str) -> str:
@@ -143,6 +146,8 @@ class Clock:
         parsed = None if self.date_format else parse_iso(texts)
         if parsed is None or not (self.zone in (None, UTC) or parsed.is_zoned.all()):
             return None
+        if not parsed.is_zoned.all():
+            self._notes.record("timezone", UTC)
         for zoned in (False, True) if are_timestamps else ():
             if zoned in parsed.is_zoned:
                 self._note_zone(zoned)
@@ -163,16 +168,19 @@ class Clock:
     def _counted(self, text: str) -> datetime:
         """The moment that a number stands for under `date_format`."""
         number = spelled(text.replace(",", "."))
-        if isinstance(number, int | float) and not isinstance(number, bool):
+        if isinstance(number, int | float) and not isinstance(number, bool) and self.date_format:
+            self._notes.record("date_format", self.date_format)
             if self.date_format == "excel":  # A count of days is exact to the millisecond only.
                 return _EXCEL_EPOCH + timedelta(milliseconds=round(number * 86_400_000))
-            if nanoseconds := UNIX_NANOSECONDS.get(self.date_format or ""):
+            if nanoseconds := UNIX_NANOSECONDS.get(self.date_format):
                 whole, fraction = divmod(number, 1)
                 return from_microseconds(int(whole) * nanoseconds // 1000 + round(fraction * nanoseconds / 1000))
         raise NotADateError(text)
 
     def in_zone(self, moment: datetime) -> datetime:
         """The moment with the log's zone, if it has none of its own."""
+        if moment.tzinfo is None:
+            self._notes.record("timezone", self.zone or UTC)
         if moment.tzinfo is None and self.zone not in (None, UTC):
             # The zones of pytz are wrong by minutes unless they are attached by their own method.
             localize = getattr(self.zone, "localize", None)

@@ -9,6 +9,7 @@ import numpy as np
 
 from declsat.log.columns import ABSENT, Column, Moments, Rows
 from declsat.log.formats.assembly import Assembler
+from declsat.log.formats.dates import NO_DATE
 from declsat.log.formats.objects import list_text
 from declsat.log.formats.xes.markup import element_text, typed
 from declsat.log.formats.xes.notation import ID, Entry
@@ -20,7 +21,6 @@ COLLECTIONS = ("list", "container")
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _MISSING = frozenset({"", "nan", "nat"})
-_PLACEHOLDERS = frozenset({"na", "n/a", "#n/a", "null", "(null)", "none", "?", "-", "\\n"})
 _MINUTE = timedelta(minutes=1)
 
 
@@ -82,11 +82,12 @@ class AttributeValues:
             raise self.tags.error_at(row, f"the attribute {self.key(row, tag)!r} has no value")
         if kind in ("string", ID):
             return text or None, ID if kind == ID else None
-        if (bare := text.strip()).lower() in _PLACEHOLDERS:
+        if (bare := text.strip()).lower() in _MISSING:
+            return None, None
+        if bare.lower() in NO_DATE and (kind == "date" or not bare.isdigit()):
             message = "placeholders that stand for a number, a date or a boolean are read as missing values"
             self._placeholder = self._placeholder or f"{bare!r} under {key!r} on line {self.tags.line(row)}"
             self._notes.count(message, copies, "value", self._placeholder)
-        if bare.lower() in _MISSING or bare.lower() in _PLACEHOLDERS:
             return None, None
         is_timestamp = kind == "date" and key is not None and key == self._time_key
         try:

@@ -35,6 +35,13 @@ class Notation(NamedTuple):
             nested={xml: entries for part, _, _ in parts for xml, entries in part.nested.items()},
         )
 
+    def fitting(self, events: int, cases: int) -> "Notation":
+        """Without the forms of other rows, which a copy of a log with events or cases replaced would still have."""
+        return self._replace(
+            event_forms={key: forms for key, forms in self.event_forms.items() if len(forms.codes) == events},
+            case_forms={key: forms for key, forms in self.case_forms.items() if len(forms.codes) == cases},
+        )
+
     def of_events(self, rows: Rows) -> "Notation":
         """For a log whose events are those of these rows. ABSENT stands for a new event."""
         return self._replace(event_forms={key: forms.or_absent(rows) for key, forms in self.event_forms.items()})
