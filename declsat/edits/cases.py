@@ -22,13 +22,15 @@ class Case:
     payloads: Mapping[str, Sequence[Value | None]]
     """The events' own values, by key."""
     attributes: Mapping[str, Value]
+    now: int | None = None
+    """Of a running case, the time before which nothing more can happen. No logged time is later."""
 
     def __len__(self) -> int:
         return len(self.activities)
 
     @property
     def start(self) -> int:
-        return next((time for time in self.times if time is not None), _START_OF_UNTIMED)
+        return next((time for time in (*self.times, self.now) if time is not None), _START_OF_UNTIMED)
 
     def value(self, cell: Cell) -> Value | None:
         if cell.event == CASE:
@@ -50,6 +52,8 @@ class Insertion(NamedTuple):
     activity: str
     offset: int | None = None
     """Microseconds from the start of the case, if the model reads times."""
+    source: int | None = None
+    """Of a shifted event, its old position. It is not among the deleted, and its cells keep that position."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +71,10 @@ class Plan:
     values: Mapping[Cell, Value | None] = field(default_factory=dict)
     """The values that served the case it was made for, in case solving for them again fails."""
 
+    @property
+    def shifted(self) -> list[int]:
+        return [each.source for each in self.inserted if each.source is not None]
+
 
 def renumbered(literals: Iterable[TheoryLiteral], numbers: Mapping[int, int]) -> tuple[TheoryLiteral, ...]:
     return tuple(each._replace(cells=tuple(Cell(numbers.get(x, x), key) for x, key in each.cells)) for each in literals)
@@ -81,6 +89,9 @@ class Outcome:
     """None proves that there is no repair."""
     obstacle: str | None = None
     """Why the engine stopped short of a proof."""
+    involved: tuple[int, ...] = field(default=(), compare=False)
+    """From MaxSAT, the constraints that the bound rests on. Without the others it would be the same."""
 
 
 INFEASIBLE = Outcome(None, None)
+"""Compare with `==`, which disregards `involved`."""

@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from declsat.edits.cases import Case, Plan
 from declsat.edits.footprint import is_timed, reads_of, reads_times
-from declsat.edits.lowering import Lowering
+from declsat.edits.lowering import Lowering, formula_of, on_empty_trace
 from declsat.edits.problem import KeyUse, RepairProblem, domains_of
 from declsat.edits.until_form import Activities, Counting, Form, StrictUntil, forms_in
 from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY
-from declsat.model.conditions import SELF, all_of, conjuncts, events_in
+from declsat.model.conditions import SELF, Attribute, Comparison, Constant, all_of, conjuncts, events_in
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.formulas import Atom, atoms_in
 from declsat.model.translation import translate
@@ -18,32 +18,62 @@ from declsat.theory.atoms import CASE, Cell, TheoryAtom
 from declsat.theory.csp import Unknown, known
 from declsat.theory.domains import ValueDomain
 from declsat.theory.solver import TheorySolver
+from declsat.values import Comparator, Value
 
 _UNUSED = KeyUse()
 
 
 class CompiledModel:
-    """`forms[i]` is constraint i."""
+    """Each part is made when it is first needed, so that the work falls within the timeout."""
 
     def __init__(self, problem: RepairProblem) -> None:
         self.problem, self.costs, self.model = problem, problem.costs, problem.model
         self.order = self.model.value_order(problem.missing)
         self.lowering = Lowering(self.order)
-        self.forms = [self.lowering.rule(constraint, problem.vacuous == "violated") for constraint in self.model]
+        self._forms: dict[int, Form] = {}
         self.theory = TheorySolver()
-        self.atoms: dict[str, dict[str, list[TheoryAtom]]] = {}
-        """By activity and key."""
-        for activity, key, test in reads_of(self.model):
-            self.atoms.setdefault(activity, {}).setdefault(key, []).append(self.lowering.atom(test))
+        self.equals = lru_cache(maxsize=20_000, typed=True)(self._equals)
         self.reads_times = reads_times(self.model)
         self.reads_names = NAME_KEY in self.model.condition_keys
         keys = {*self.model.condition_keys, *problem.uses}
         self._case_keys = {key for key in keys if key.startswith(CASE_PREFIX) or self.use(key).on_cases_only}
         self._insertable: dict[Activities, list[tuple[tuple[str, ...], int]]] = {}
 
+    def form(self, rule: int) -> Form:
+        if (form := self._forms.get(rule)) is None:
+            form = self._forms[rule] = self.lowering.rule(self.model[rule], self.problem.vacuous == "violated")
+        return form
+
+    @cached_property
+    def forms(self) -> list[Form]:
+        return [self.form(rule) for rule in range(len(self.model))]
+
+    @cached_property
+    def violated_by_empty_trace(self) -> list[int]:
+        must_activate = self.problem.vacuous == "violated"
+        formulas = (formula_of(constraint, must_activate) for constraint in self.model)
+        return [rule for rule, formula in enumerate(formulas) if not on_empty_trace(formula)]
+
+    @cached_property
+    def atoms(self) -> dict[str, dict[str, list[TheoryAtom]]]:
+        """By activity and key."""
+        atoms: dict[str, dict[str, list[TheoryAtom]]] = {}
+        for activity, key, test in reads_of(self.model):
+            atoms.setdefault(activity, {}).setdefault(key, []).append(self.lowering.atom(test))
+        return atoms
+
     @cached_property
     def all_atoms(self) -> list[TheoryAtom]:
         return list(dict.fromkeys(atom for keys in self.atoms.values() for each in keys.values() for atom in each))
+
+    @cached_property
+    def constants(self) -> dict[str, set[Value]]:
+        """By key, what it is compared with."""
+        constants: dict[str, set[Value]] = {}
+        for atom in self.all_atoms:
+            for read in atom.reads:
+                constants.setdefault(read.key, set()).update(atom.constants)
+        return constants
 
     @cached_property
     def domains(self) -> dict[str, ValueDomain]:
@@ -54,8 +84,10 @@ class CompiledModel:
         """The activities, starting with those whose insertion is least likely to break a constraint."""
         mentions: Counter[str] = Counter()
         for constraint in self.model:
-            mentions.update(name for atom in atoms_in(translate(constraint)) for name in atom.activities)
-            if isinstance(constraint, TemplateConstraint):
+            if not isinstance(constraint, TemplateConstraint):
+                mentions.update(name for atom in atoms_in(constraint.formula) for name in atom.activities)
+            else:
+                mentions.update(constraint.first + constraint.second)
                 mentions.update(name for side in constraint.obligations for name in side.trigger.activities * 3)
         return sorted(self.problem.activities, key=mentions.__getitem__)
 
@@ -68,6 +100,11 @@ class CompiledModel:
                     groups.setdefault((price, name if self.reads_names else ""), []).append(name)
             self._insertable[activities] = [(tuple(names), price) for (price, _), names in groups.items()]
         return self._insertable[activities]
+
+    def _equals(self, key: str, value: Value) -> TheoryAtom | None:
+        """The test for the value; None if no edit can set it."""
+        test = Comparison(Attribute(SELF, key), Comparator.EQ, Constant(value))
+        return TheoryAtom(test, self.order) if self.domains[key].admits(value) else None
 
     def use(self, key: str) -> KeyUse:
         return self.problem.uses.get(key, _UNUSED)
@@ -101,14 +138,14 @@ class CompiledModel:
         costs, names = self.costs, case.activities
         prices = [
             *(costs.delete(names[position]) for position in plan.deleted),
-            *(costs.insert(insertion.activity) for insertion in plan.inserted),
+            *((costs.insert if new.source is None else costs.shift)(new.activity) for new in plan.inserted),
             *(costs.modify(names[event], key) for event, key in plan.modified),
         ]
         return plan.penalty + sum(price or 0 for price in prices)
 
     def extremes(self, seeker: StrictUntil | Counting) -> list[Form]:
         """Forms that all finite traces obey, and that end an endless chain of witnesses for the form."""
-        owners = (each for each, form in zip(self.model, self.forms, strict=True) if seeker in forms_in(form))
+        owners = (self.model[rule] for rule, form in sorted(self._forms.items()) if seeker in forms_in(form))
         atoms = [atom for constraint in owners for atom in atoms_in(translate(constraint))]
         later, sought = (seeker.later, seeker.goal) if isinstance(seeker, StrictUntil) else (True, seeker.operand)
         if sought.may_hold is None or sought.temporal:

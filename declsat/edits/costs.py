@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from numbers import Real
 from typing import TypeAlias
@@ -11,7 +11,10 @@ from declsat.errors import OptionError
 from declsat.solvers.weights import from_integer, to_integers
 
 CostSpec: TypeAlias = int | float | Mapping[str, int | float]
-"""One cost for all, or costs by name. The name `*` sets the cost of the others, which is otherwise 1."""
+"""One cost for all, or costs by name. The name `*` sets the cost of the others, which is otherwise 1.
+
+Shifts are off unless asked for, so there the others are otherwise forbidden.
+"""
 
 OTHERS = "*"
 
@@ -27,6 +30,7 @@ class Costs:
     modifies: _Prices
     violations: tuple[int | None, ...]
     scale: int
+    shifts: _Prices = field(default_factory=lambda: {OTHERS: None})
 
     @classmethod
     def of(
@@ -36,8 +40,9 @@ class Costs:
         delete: CostSpec = 1,
         modify: CostSpec = 1,
         violation_cost: int | float | None = None,
+        shift: CostSpec = math.inf,
     ) -> "Costs":
-        tables = [_table("insert", insert), _table("delete", delete), _table("modify", modify)]
+        tables = [_table("insert", insert), _table("delete", delete), _table("modify", modify), _table("shift", shift)]
         factor = None if violation_cost is None else _exact("violation_cost", violation_cost)
         violations = [None if factor is None else factor * (_exact("a weight", weight) or 0) for weight in weights]
         allowed = [cost for group in (violations, *(table.values() for table in tables)) for cost in group if cost]
@@ -46,8 +51,8 @@ class Costs:
         def scaled(cost: Fraction | None) -> int | None:
             return None if cost is None else int(cost * scale)
 
-        inserts, deletes, modifies = ({name: scaled(cost) for name, cost in table.items()} for table in tables)
-        return cls(inserts, deletes, modifies, tuple(map(scaled, violations)), scale)
+        inserts, deletes, modifies, shifts = ({name: scaled(cost) for name, cost in table.items()} for table in tables)
+        return cls(inserts, deletes, modifies, tuple(map(scaled, violations)), scale, shifts)
 
     def insert(self, activity: str) -> int | None:
         return self.inserts.get(activity, self.inserts[OTHERS])
@@ -59,20 +64,28 @@ class Costs:
         """A cost for the key goes before one for the activity."""
         return self.modifies.get(key, self.modifies.get(activity, self.modifies[OTHERS]))
 
+    def shift(self, activity: str) -> int | None:
+        return self.shifts.get(activity, self.shifts[OTHERS])
+
+    @property
+    def allows_shifts(self) -> bool:
+        return any(price is not None for price in self.shifts.values())
+
     def unscaled(self, cost: int) -> int | float:
         return from_integer(cost, self.scale)
 
     @property
     def edit_prices(self) -> list[int]:
         """Every price at which some edit is allowed."""
-        tables = (self.inserts, self.deletes, self.modifies)
+        tables = (self.inserts, self.deletes, self.modifies, self.shifts)
         return [price for table in tables for price in table.values() if price is not None]
 
 
 def _table(option: str, spec: CostSpec) -> dict[str, Fraction | None]:
     if not isinstance(spec, Mapping):
         return {OTHERS: _exact(option, spec)}
-    return {OTHERS: Fraction(1)} | {str(name): _exact(f"{option} of {name!r}", cost) for name, cost in spec.items()}
+    others = None if option == "shift" else Fraction(1)
+    return {OTHERS: others} | {str(name): _exact(f"{option} of {name!r}", cost) for name, cost in spec.items()}
 
 
 def _exact(what: str, cost: object) -> Fraction | None:

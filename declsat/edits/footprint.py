@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from declsat.log.events import TIME_KEY
 from declsat.model.conditions import SELF, Comparison, Condition, Membership, Within, attributes_in, tests_in
+from declsat.model.constraints import Constraint, TemplateConstraint
 from declsat.model.formulas import Bind, atoms_in, subformulas
 from declsat.model.model import Model
 from declsat.model.translation import translate
@@ -17,13 +18,17 @@ class Read(NamedTuple):
 
 
 def reads_of(model: Model) -> list[Read]:
-    return list(dict.fromkeys(_reads(model)))
+    return list(dict.fromkeys(_reads(model))) if model.condition_keys else []
 
 
 def reads_times(model: Model) -> bool:
-    return TIME_KEY in model.condition_keys or any(
-        is_timed(atom.condition) for constraint in model for atom in atoms_in(translate(constraint))
-    )
+    return TIME_KEY in model.condition_keys or any(map(_has_window, model))
+
+
+def _has_window(constraint: Constraint) -> bool:
+    if isinstance(constraint, TemplateConstraint):
+        return constraint.window is not None
+    return any(is_timed(atom.condition) for atom in atoms_in(constraint.formula))
 
 
 def is_timed(condition: Condition) -> bool:

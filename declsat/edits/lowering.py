@@ -36,9 +36,7 @@ class Lowering:
 
     def rule(self, constraint: Constraint, must_activate: bool = False) -> Form:
         """The form that holds just before the trace if the trace satisfies the constraint."""
-        formula = translate(constraint)
-        if must_activate:
-            formula = apply(Operator.AND, formula, activated(constraint))
+        formula = formula_of(constraint, must_activate)
         return self._at_first_event(formula, True) if _needs_first_event(formula) else self._at_start(formula, True)
 
     def _extreme(self, atom: Atom, later: bool) -> Form:
@@ -66,7 +64,7 @@ class Lowering:
     def _at_first_event(self, formula: Formula, positive: bool) -> Form:
         body = self.at_event(formula, positive)
         return StrictUntil(
-            FALSE, Freeze(FIRST, body) if body.names else body, True, _on_empty_trace(formula) != positive
+            FALSE, Freeze(FIRST, body) if body.names else body, True, on_empty_trace(formula) != positive
         )
 
     def _at_event(self, formula: Formula, positive: bool) -> Form:
@@ -145,6 +143,10 @@ class Lowering:
                 assert_never(condition)
 
 
+def formula_of(constraint: Constraint, must_activate: bool) -> Formula:
+    return apply(Operator.AND, translate(constraint), activated(constraint)) if must_activate else translate(constraint)
+
+
 def _connect(formula: Apply, positive: bool, read: _Lower) -> Form:
     both, either = (every, some) if positive else (some, every)
     first, last = formula.operands[0], formula.operands[-1]
@@ -178,7 +180,7 @@ def _needs_first_event(formula: Formula) -> bool:
     return any(isinstance(test, Within) and test.anchor is None for test in tests)
 
 
-def _on_empty_trace(formula: Formula) -> bool:
+def on_empty_trace(formula: Formula) -> bool:
     match formula:
         case Truth(value):
             return value
@@ -189,7 +191,7 @@ def _on_empty_trace(formula: Formula) -> bool:
         case AtLeast(count):
             return count == 0
         case Apply(operator) if operator in _CONNECTIVES:
-            decided = _connect(formula, True, lambda part, sign: TRUE if _on_empty_trace(part) == sign else FALSE)
+            decided = _connect(formula, True, lambda part, sign: TRUE if on_empty_trace(part) == sign else FALSE)
             return decided is TRUE
         case Apply(operator):
             return operator in _WEAK

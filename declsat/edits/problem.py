@@ -42,6 +42,8 @@ class RepairProblem:
     vacuous: Vacuous = "satisfied"
     open_case: bool = False
     """Whether the case's attributes may be chosen too, as for a witness."""
+    append_only: bool = False
+    """Whether events may be inserted only after the last one, and from `Case.now` on. The search cannot do that."""
 
 
 def domains_of(problem: RepairProblem, order: ValueOrder, atoms: Sequence[TheoryAtom]) -> dict[str, ValueDomain]:

@@ -6,14 +6,23 @@ A form is read at an event, or just before the trace if it is a whole rule. Form
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import TypeAlias, final
+from typing import NamedTuple, TypeAlias, final
 
-from declsat.model.conditions import SELF
+from declsat.model.conditions import SELF, Attribute, Comparison
 from declsat.model.windows import Window
 from declsat.theory.atoms import TheoryAtom
+from declsat.values import Comparator
 
 Activities: TypeAlias = frozenset[str] | None
 """None is every activity."""
+
+
+class Join(NamedTuple):
+    """The event's value of `key` equals the anchor's value of `anchor_key`."""
+
+    key: str
+    anchor: str
+    anchor_key: str
 
 
 class _Node:
@@ -48,6 +57,13 @@ class Passes(_Node):
     def __init__(self, atom: TheoryAtom, positive: bool) -> None:
         self.atom, self.positive = atom, positive
         self.names = tuple(dict.fromkeys(read.event for read in atom.reads if read.event != SELF))
+
+    def as_join(self) -> Join | None:
+        match self.atom.test:
+            case Comparison(Attribute() as left, Comparator.EQ, Attribute() as right) if self.positive:
+                own, other = (left, right) if left.event == SELF else (right, left)
+                return Join(own.key, other.event, other.key) if own.event == SELF != other.event else None
+        return None
 
 
 @final
@@ -105,6 +121,9 @@ class StrictUntil(_Node):
         self.private = private or self.adjacent
         self.decisive = join((goal.may_hold, hold.may_fail))
         """Events of other activities change nothing."""
+        conjuncts = goal.parts if isinstance(goal, All) else (goal,)
+        self.joins = [found for part in conjuncts if isinstance(part, Passes) and (found := part.as_join())]
+        """Equalities that every goal meets."""
 
 
 @final
@@ -144,6 +163,10 @@ def forms_in(form: Form) -> Iterator[Form]:
         fresh = [part for part in dict.fromkeys(current.parts) if part not in seen]
         seen.update(fresh)
         pending += fresh
+
+
+def activities_in(form: Form) -> frozenset[str]:
+    return frozenset(name for part in forms_in(form) if isinstance(part, Is) for name in part.activities)
 
 
 TRUE: Form = All()

@@ -1,20 +1,29 @@
-"""The refinement loop under a deadline: a proof if time allows, and else a valid repair with a lower bound."""
+"""The refinement loop under a deadline: a proof if time allows, and else a good repair with a lower bound."""
 
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from declsat.edits.cases import INFEASIBLE, Case, Outcome, Plan
 from declsat.edits.compiled_model import CompiledModel
 from declsat.encoder.repair.refinement import RepairEncoding
 from declsat.engines.cegar import Proof, refine_until_valid
-from declsat.runtime.deadlines import GiveUp
+from declsat.engines.hitting_sets import HittingSetSession
+from declsat.engines.tie_breaking import preferred_plan
+from declsat.runtime.deadlines import GiveUp, share_of
 from declsat.solvers.greedy import GreedySearch
-from declsat.solvers.interface import Solver
+from declsat.solvers.interface import Session, Solver
+from declsat.solvers.rc2 import RC2
 
-# Shares of the time. A proof that takes longer than the first pauses, for at most the second, to get a repair in hand.
-_FIRST_TRY, _GREEDY_TRY = 0.4, 0.4
+# Shares of the time that is left. A proof that outlasts its first try pauses while upper bounds are sought.
+_FIRST_TRY, _UPPER_BOUND, _TIE_BREAKS = 0.2, 0.5, 0.25
+
+_MANY_VALUES = 5
+"""From so many sought values on, cores are combined by hitting sets."""
+
+# Hitting sets per round before RC2 takes over. They are poor at counts, where RC2 excels.
+_PATIENCE, _PATIENCE_WITH_COUNTS = 300, 20
 
 
 def repair_by_maxsat(
@@ -27,18 +36,30 @@ def repair_by_maxsat(
 ) -> Outcome:
     """`chosen` lists the constraints to repair against. `way_out` is as for `Proof.run`."""
     encoding = RepairEncoding(compiled, case, chosen, deadline)
-    allowed = 0.0 if deadline is None else deadline - time.monotonic()
-    with solver.open(encoding.problem) as session:
-        proof = Proof(encoding, session)
-        outcome = proof.run(deadline and time.monotonic() + allowed * _FIRST_TRY, way_out)
-        if outcome.plan is not None or outcome is INFEASIBLE:
-            return outcome
-        plan = greedy_plan(compiled, case, chosen, deadline and min(deadline, time.monotonic() + allowed * _GREEDY_TRY))
-        if plan is None or compiled.cost_of(case, plan) > proof.lower_bound:
-            outcome = proof.run(deadline, way_out)
-    if outcome.plan is not None or outcome is INFEASIBLE:
+    with _open(encoding, solver) as session:
+        proof, best = Proof(encoding, session), None
+        outcome = proof.run(share_of(deadline, _FIRST_TRY), way_out)
+        if outcome.plan is None and outcome != INFEASIBLE:
+            best = upper_bound(compiled, case, chosen, deadline, proof.lower_bound)
+            outcome = proof.run(deadline, way_out, None if best is None else compiled.cost_of(case, best))
+        if outcome.plan is not None and outcome.plan is proof.plan:
+            return replace(outcome, plan=preferred_plan(encoding, session, proof.plan, share_of(deadline, _TIE_BREAKS)))
+    if outcome.plan is not None or best is None:
         return outcome
-    return Outcome(plan, outcome.lower_bound, outcome.obstacle)
+    is_proven = compiled.cost_of(case, best) == outcome.lower_bound
+    return replace(outcome, plan=best, obstacle=None if is_proven else outcome.obstacle)
+
+
+def upper_bound(
+    compiled: CompiledModel, case: Case, chosen: Sequence[int], deadline: float | None, lower_bound: int = 0
+) -> Plan | None:
+    """The cheapest of some repairs that are quick to find."""
+    best = None
+    for plan in filter(None, _quick_plans(compiled, case, chosen, deadline)):
+        best = min(plan, best or plan, key=partial(compiled.cost_of, case))
+        if compiled.cost_of(case, best) <= lower_bound:
+            break
+    return best
 
 
 def greedy_plan(compiled: CompiledModel, case: Case, chosen: Sequence[int], deadline: float | None) -> Plan | None:
@@ -51,3 +72,27 @@ def greedy_plan(compiled: CompiledModel, case: Case, chosen: Sequence[int], dead
         for polished in (False, True):
             plans.append(refine_until_valid(encoding, partial(search.assignment, polished)))
     return min(filter(None, plans), key=partial(compiled.cost_of, case), default=None)
+
+
+def _quick_plans(
+    compiled: CompiledModel, case: Case, chosen: Sequence[int], deadline: float | None
+) -> Iterator[Plan | None]:
+    if len(case) and (compiled.costs.allows_shifts or case.payloads):
+        # Without modifications and shifts, all that is known of a logged event is a constant.
+        simpler = RepairEncoding(compiled, case, chosen, deadline, only_inserts_and_deletes=True)
+        with _open(simpler, RC2()) as session:
+            yield (plan := Proof(simpler, session).run(share_of(deadline, _UPPER_BOUND)).plan)
+        if plan is not None:
+            return
+    yield greedy_plan(compiled, case, chosen, share_of(deadline, _UPPER_BOUND))
+
+
+def _open(encoding: RepairEncoding, solver: Solver) -> Session:
+    if solver != RC2():
+        return solver.open(encoding.problem)
+    return HittingSetSession(
+        encoding.problem,
+        encoding.by_value.settings,
+        lambda: len(encoding.by_value.sought) >= _MANY_VALUES,
+        lambda: _PATIENCE_WITH_COUNTS if encoding.clauses.counts else _PATIENCE,
+    )

@@ -2,22 +2,21 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache, lru_cache, partial
-from numbers import Real
 
 from declsat.automata.dfa import TooLarge
-from declsat.edits.cases import INFEASIBLE, Case, Outcome
+from declsat.edits.cases import INFEASIBLE, Case, Outcome, Plan
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.problem import RepairProblem
-from declsat.engines.anytime import greedy_plan, repair_by_maxsat
+from declsat.engines.anytime import repair_by_maxsat, upper_bound
 from declsat.engines.decomposition import Decomposition, SplitRepair
 from declsat.engines.search import AutomatonSearch
-from declsat.errors import CrossCheckError, OptionError, check_choice
-from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp
+from declsat.errors import CrossCheckError, check_choice
+from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp, seconds_allowed
 from declsat.solvers.interface import Solver
 from declsat.solvers.registry import get_solver
 
@@ -60,15 +59,13 @@ TUNING = Tuning()
 
 def method_of(engine: str, solver: str | Solver, timeout: float | None) -> Method:
     check_choice("engine", engine, [each.value for each in Engine])
-    if timeout is not None and (not isinstance(timeout, Real) or not timeout > 0):
-        raise OptionError(f"timeout must be a number of seconds above zero, or inf for none; not {timeout!r}")
-    return Method(Engine(engine), get_solver(solver), None if timeout == math.inf else timeout, TUNING)
+    return Method(Engine(engine), get_solver(solver), seconds_allowed(timeout), TUNING)
 
 
 class Repairer:
     def __init__(self, problem: RepairProblem, method: Method) -> None:
         self.compiled, self._method = CompiledModel(problem), method
-        self._all = range(len(self.compiled.forms))
+        self._all = range(len(problem.model))
         self._parts = lru_cache(maxsize=method.tuning.kinds_of_case)(self._new_parts)
         self._case_atoms = [atom for atom in self.compiled.all_atoms if self.compiled.reads_only_case(atom)]
         keys = {read.key for atom in self._case_atoms for read in atom.reads}
@@ -77,6 +74,23 @@ class Repairer:
 
     def repair(self, case: Case, violated: Sequence[int]) -> tuple[Outcome, Engine]:
         """The outcome and the engine behind it. `violated` lists the constraints that the case breaks as it is."""
+        outcome, engine = self._by_engines(case, violated)
+        if outcome.obstacle is not None:
+            plans = filter(None, [outcome.plan, *self._plain_plans(case, violated)])
+            outcome = replace(outcome, plan=min(plans, key=partial(self.compiled.cost_of, case), default=None))
+        return outcome, engine
+
+    def _plain_plans(self, case: Case, violated: Sequence[int]) -> Iterator[Plan]:
+        """The repairs that take no search, where they are allowed: change nothing, or delete everything."""
+        costs = self.compiled.costs
+        choices: dict[tuple[int, ...], Sequence[int]] = {(): violated}
+        if len(case) and None not in map(costs.delete, case.activities):
+            choices[tuple(range(len(case)))] = self.compiled.violated_by_empty_trace
+        for deleted, rules in choices.items():
+            if None not in (prices := [costs.violations[rule] for rule in rules]):
+                yield Plan(deleted, penalty=sum(filter(None, prices)))
+
+    def _by_engines(self, case: Case, violated: Sequence[int]) -> tuple[Outcome, Engine]:
         engine, timeout = self._method.engine, self._method.timeout
         deadline = None if timeout is None else time.monotonic() + timeout
         search = cache(partial(self._search, case, violated, deadline))
@@ -107,7 +121,7 @@ class Repairer:
     def _search(self, case: Case, violated: Sequence[int], deadline: float | None, thorough: bool) -> Outcome | None:
         """None if the search cannot take the case. Unless `thorough`, it leaves large parts to MaxSAT."""
         compiled, method = self.compiled, self._method
-        if compiled.reads_times or (parts := self._parts_for(case, thorough)) is None:
+        if compiled.reads_times or compiled.costs.allows_shifts or (parts := self._parts_for(case, thorough)) is None:
             return None
         early = deadline and deadline - (method.timeout or 0) * _SHARE_FOR_SOME_REPAIR
         otherwise = partial(repair_by_maxsat, compiled, case, solver=method.solver, deadline=early)
@@ -116,9 +130,11 @@ class Repairer:
         except TooLarge:
             return None
         except GiveUp:
-            return Outcome(greedy_plan(compiled, case, self._all, deadline), 0, OUT_OF_TIME)
+            return Outcome(upper_bound(compiled, case, self._all, deadline), 0, OUT_OF_TIME)
 
     def _refutation(self, case: Case, deadline: float | None) -> Outcome | None:
+        if len(case) and self.compiled.costs.allows_shifts:
+            return None
         with suppress(TooLarge, GiveUp):
             if (parts := self._parts_for(case, thorough=True)) and parts.search.refutes(case, deadline):
                 return INFEASIBLE

@@ -9,7 +9,7 @@ from declsat.automata.edit_alphabet import EditAlphabet, EventClass
 from declsat.automata.progression import automaton_of, is_regular
 from declsat.edits.cases import Case, Insertion, Plan
 from declsat.edits.compiled_model import CompiledModel
-from declsat.edits.until_form import Is, forms_in
+from declsat.edits.until_form import activities_in
 from declsat.engines.shortest_path import UNIT, EditPrices, Path, PathFinder
 from declsat.runtime.deadlines import check_deadline
 from declsat.theory.atoms import Cell, TheoryAtom, TheoryLiteral
@@ -37,10 +37,7 @@ class AutomatonSearch:
         self._compiled, self._most_states = compiled, most_states
         self._regular = {rule for rule, form in enumerate(compiled.forms) if is_regular(compiled, form)}
         self.alphabet = EditAlphabet(compiled, [compiled.forms[rule] for rule in sorted(self._regular)], of_case)
-        self.named = [
-            frozenset(name for part in forms_in(form) if isinstance(part, Is) for name in part.activities)
-            for form in compiled.forms
-        ]
+        self.named = list(map(activities_in, compiled.forms))
         self._automata: dict[tuple[RuleSet, ...], Automaton | None] = {}
         self._finders: dict[tuple[Automaton, EditPrices], PathFinder] = {}
         self._uses = 0
@@ -70,7 +67,7 @@ class AutomatonSearch:
             self._forget_if_full()
         if (finder := self._finders.get((automaton, prices))) is None:
             finder = self._finders[automaton, prices] = PathFinder(self._compiled, self.alphabet, automaton, prices)
-        path = finder.cheapest([symbols[position] for position in positions], deadline)
+        path = finder.cheapest([symbols[position] for position in positions], 0 in positions[:1], deadline)
         return None if path is None else self._spelled(path, prices, symbols, positions)
 
     def refutes(self, case: Case, deadline: float | None) -> bool:

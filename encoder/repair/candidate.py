@@ -8,8 +8,9 @@ from declsat.encoder.repair.definitions import Definitions
 from declsat.encoder.repair.grounding import BoundSlots, Key, holders, key_of
 from declsat.encoder.repair.slots import START, Slot
 from declsat.encoder.repair.value_literals import ValueLiterals
+from declsat.log.events import TIME_KEY
 from declsat.theory.atoms import Cell, TheoryLiteral
-from declsat.values import Value
+from declsat.values import Value, from_microseconds
 
 
 class Candidate:
@@ -32,10 +33,17 @@ class Candidate:
         self._by_activities: dict[Activities, tuple[list[int], list[Slot]]] = {}
         self._truths: dict[Key, bool] = {}
         self.relied_on: dict[TheoryLiteral, None] = {}
-        """What the verdicts so far have asked of the new values. Other values that agree give the same verdicts."""
+        """What held of the new values. Whatever form holds, it also holds on other values that agree with these."""
+        self.failed: dict[TheoryLiteral, None] = {}
+        """The same for the forms that fail."""
 
-    def at(self, times: Mapping[Slot, int | None]) -> "Candidate":
-        return Candidate(self.events, self.activities, times, self.values, self._payloads, self._clauses)
+    def moved(self, events: Sequence[Slot], times: Mapping[Slot, int | None]) -> "Candidate":
+        """The same events in this order, and some at other times."""
+        values = dict(self.values)
+        for slot, time in times.items():
+            if time is not None and Cell(slot.id, TIME_KEY) in values:
+                values[Cell(slot.id, TIME_KEY)] = from_microseconds(time)
+        return Candidate(events, self.activities, {**self.times, **times}, values, self._payloads, self._clauses)
 
     def holds(self, form: Form, slot: Slot, bound: BoundSlots) -> bool:
         if type(form) is Is:
@@ -76,7 +84,7 @@ class Candidate:
         cells = payloads.cells(form.atom, holders(form, slot, bound))
         passes = form.atom.passes([values[cell] if cell in values else payloads.given(cell) for cell in cells])
         if not values.keys().isdisjoint(cells):
-            self.relied_on[TheoryLiteral(form.atom, passes, cells)] = None
+            (self.relied_on if passes == form.positive else self.failed)[TheoryLiteral(form.atom, passes, cells)] = None
         return passes
 
     def _holds_over_time(self, form: StrictUntil | Counting, slot: Slot, bound: BoundSlots) -> bool:

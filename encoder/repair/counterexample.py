@@ -12,8 +12,8 @@ _BLOCKERS_AT_ONCE = 3
 
 
 class Counterexamples:
-    def __init__(self, grounding: SlotGrounding, candidate: Candidate) -> None:
-        self._grounding, self._candidate = grounding, candidate
+    def __init__(self, grounding: SlotGrounding, candidate: Candidate, true: frozenset[int]) -> None:
+        self._grounding, self._candidate, self._true = grounding, candidate, true
         self._done: set[Claim] = set()
 
     def refute(self, form: Form, slot: Slot, bound: BoundSlots) -> None:
@@ -33,7 +33,7 @@ class Counterexamples:
             if claim not in self._done:
                 self._done.add(claim)
                 if type(form) is StrictUntil:
-                    self._refute_until(claim, form)
+                    self._refute_until(self._grounding.branch(claim, form, self._true), form)
                 elif type(form) is Counting:
                     self._refute_count(claim, form)
         else:

@@ -25,6 +25,11 @@ class Definitions:
         self._quotas: dict[int, list[tuple[Sequence[int], int]]] = {}
         self._conjunctions: dict[tuple[int, ...], int] = {}
 
+    @property
+    def counts(self) -> bool:
+        """Whether there is a cardinality constraint."""
+        return bool(self._quotas)
+
     def new(self) -> int:
         return self.problem.new_variable()
 
@@ -34,7 +39,11 @@ class Definitions:
         return literal
 
     def check_limits(self) -> None:
+        """Call it between steps only: after a deadline, the work may be taken up again."""
         check_deadline(self.deadline)
+        self._check_size()
+
+    def _check_size(self) -> None:
         if len(self.problem.hard) > limits.MAX_CLAUSES_PER_TRACE:
             raise GiveUp(f"the limit of {limits.MAX_CLAUSES_PER_TRACE:,} clauses per trace was reached")
 
@@ -109,7 +118,7 @@ class Definitions:
         spare = len(members) - count
         reached = {0: YES}
         for seen, member in enumerate(members, 1):
-            self.check_limits()
+            self._check_size()
             before, reached = reached, {0: YES}
             for k in range(max(1, seen - spare), min(seen, count) + 1):
                 reached[k] = literal = self.new()

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import TypeAlias, assert_never
 
 from declsat.edits.until_form import FALSE, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
+from declsat.encoder.repair.by_value import SoughtValue, ValueSplit
 from declsat.encoder.repair.definitions import NO, YES
 from declsat.encoder.repair.slots import Slot, Slots
 from declsat.encoder.repair.time_literals import TimeLiterals
 from declsat.encoder.repair.value_literals import ValueLiterals
 from declsat.theory.atoms import TheoryLiteral
+from declsat.theory.difference_logic import ZERO
 
 BoundSlots: TypeAlias = Mapping[str, Slot]
 """The slots that names are bound to."""
@@ -40,12 +43,20 @@ class Claim:
     matches: dict[Slot, int] = field(default_factory=dict)
     passed: set[Slot | None] = field(default_factory=set)
     """The slots that it has a clause for; None is the end of the trace."""
+    branches: "tuple[Claim, Claim] | tuple[()] | None" = None
+    """Once it has been split: the claim for the logged value, and the claim for a modified one."""
+    sought: SoughtValue | None = None
+    excuse: int = NO
+    """A branch does not apply if this is true."""
+    loose: list[int] | None = field(default_factory=list)
+    """The literals "the slot gets the sought value" that stand in for matches; None once one has fallen short."""
 
 
 class SlotGrounding:
     def __init__(self, slots: Slots, times: TimeLiterals, payloads: ValueLiterals) -> None:
         self._compiled, self._clauses = slots.compiled, slots.clauses
         self._slots, self._times, self._payloads = slots, times, payloads
+        self.by_value = ValueSplit(slots, payloads)
         self._literals: dict[Key, int] = {}
         self._claims: dict[Key, Claim] = {}
         self.claims_by_literal: dict[int, Claim] = {}
@@ -68,16 +79,35 @@ class SlotGrounding:
             self.claims_by_literal[claim.literal] = claim
         return claim
 
+    def branch(self, claim: Claim, form: StrictUntil, true: frozenset[int]) -> Claim:
+        """The branch of a false claim that applies under the assignment, or the claim itself if it is not split."""
+        if claim.branches is None:
+            sought, whole = (
+                self.by_value.sought_by(form, claim.bound),
+                partial(Claim, form, claim.slot, claim.bound, claim.literal),
+            )
+            claim.branches = (
+                (whole(sought=sought, excuse=sought.change), whole(excuse=-sought.change)) if sought else ()
+            )
+        if not claim.branches:
+            return claim
+        as_logged, modified = claim.branches
+        if as_logged.excuse in true:
+            return modified
+        if as_logged.loose and not true.isdisjoint(as_logged.loose):
+            as_logged.loose, as_logged.matches, as_logged.passed = None, {}, set()
+        return as_logged
+
     def pass_only_if_allowed(self, claim: Claim, form: StrictUntil, blocker: Slot | None) -> None:
         """If the blocker lies ahead, `hold` holds there or a goal comes no later. With None: a goal comes at all."""
         if blocker in claim.passed:
             return
-        claim.passed.add(blocker)
         clauses, ahead = self._clauses, self._ahead(form)
         clauses.check_limits()
-        excuses: list[int] = []
+        claim.passed.add(blocker)
+        excuses = [claim.excuse]
         if blocker is not None:
-            excuses = [-blocker.present, -ahead(claim.slot, blocker)]
+            excuses += [-blocker.present, -ahead(claim.slot, blocker)]
             if YES in excuses or YES in (excuses := excuses + self._options(form.hold, blocker, claim.bound)):
                 return
         options = []
@@ -95,10 +125,10 @@ class SlotGrounding:
         clauses, slots = self._clauses, self._slots
         if form.at_least and claim.candidates is not None:
             return
-        for activities, price in self._compiled.insertable(form.decisive) if form.at_least else ():
+        for activities, price in self._compiled.insertable(form.decisive) if form.at_least and not slots.closed else ():
             parent = claim.slot
             for _ in range(form.count):
-                parent = slots.witness(parent, form, activities, price, later=True, pinned=False)
+                parent = self.witness(parent, form, activities, price, later=True, pinned=False)
                 clauses.lemma(-parent.present, claim.literal)
             self._note_recurrence(claim)
         counted = slots.of(form.decisive)
@@ -114,6 +144,19 @@ class SlotGrounding:
                 else clauses.any_of(-slot.present, earlier, fits)
             )
         clauses.define_quota(claim.literal, members, form.count if form.at_least else len(members) - form.count)
+
+    def witness(
+        self, parent: Slot, origin: Form, activities: tuple[str, ...], price: int, later: bool, pinned: bool
+    ) -> Slot:
+        """A new slot, kept to where and when the problem lets events be inserted."""
+        slots, case = self._slots, self._slots.case
+        slot = slots.witness(parent, origin, activities, price, later, pinned)
+        if self._compiled.problem.append_only:
+            if len(case):
+                self._clauses.define(YES, [-slot.present, slots.precedes(slots.all[len(case) - 1], slot)])
+            if case.now is not None and self._compiled.reads_times:
+                self._clauses.define(YES, [-slot.present, self._times.at_most(ZERO, slot.id, -case.now)])
+        return slot
 
     def _new_literal(self, form: Form, slot: Slot, bound: BoundSlots) -> int:
         match form:
@@ -156,8 +199,15 @@ class SlotGrounding:
     def _match(self, claim: Claim, form: StrictUntil, slot: Slot) -> int:
         if (literal := claim.matches.get(slot)) is None:
             literal = self._ahead(form)(claim.slot, slot)
-            if literal != NO:
-                literal = self._clauses.all_of(slot.present, literal, self.literal(form.goal, slot, claim.bound))
+            has_value = YES if claim.sought is None or literal == NO else self.by_value.may_have(slot, claim.sought)
+            if NO in (literal, has_value):
+                literal = NO
+            elif has_value != YES and claim.loose is not None:
+                claim.loose.append(literal := has_value)
+            else:
+                literal = self._clauses.all_of(
+                    slot.present, literal, has_value, self.literal(form.goal, slot, claim.bound)
+                )
             claim.matches[slot] = literal
         return literal
 
@@ -172,9 +222,12 @@ class SlotGrounding:
         return claim.candidates
 
     def _add_witnesses(self, claim: Claim, form: StrictUntil) -> None:
-        for activities, price in self._compiled.insertable(form.goal.may_hold):
-            witness = self._slots.witness(claim.slot, form, activities, price, form.later, form.adjacent)
+        for activities, price in () if self._slots.closed else self._compiled.insertable(form.goal.may_hold):
+            witness = self.witness(claim.slot, form, activities, price, form.later, form.adjacent)
             claim.witnesses.append(witness)
+            if claim.sought is not None:
+                self.by_value.dedicate(witness, claim.sought)
+            self._clauses.lemma(-witness.present, -claim.excuse)
             self._clauses.lemma(-witness.present, claim.literal)
             self._clauses.lemma(-witness.present, self._match(claim, form, witness))
         self._note_recurrence(claim)
@@ -188,7 +241,7 @@ class SlotGrounding:
 
 
 def _belongs_to_another(slot: Slot, asker: Slot, form: StrictUntil) -> bool:
-    if slot is asker:
+    if slot.event == asker.event:
         return True
     if slot.parent is asker or slot.parent is None:
         return False

@@ -1,6 +1,7 @@
 """The steps of the refinement loop: from an assignment to a candidate, and on to a plan or to more clauses."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from declsat.edits.cases import Case, Insertion, Plan, renumbered
@@ -10,33 +11,47 @@ from declsat.encoder.repair.candidate import Candidate
 from declsat.encoder.repair.counterexample import Counterexamples
 from declsat.encoder.repair.definitions import YES, Definitions
 from declsat.encoder.repair.grounding import SlotGrounding
+from declsat.encoder.repair.placement import least_shifted
+from declsat.encoder.repair.preferences import Preference, Preferences
 from declsat.encoder.repair.scheduling import Scheduler
 from declsat.encoder.repair.slots import START, ActivityChoice, Before, Slot, Slots, chosen_activities
 from declsat.encoder.repair.time_literals import TimeBound, TimeLiterals
 from declsat.encoder.repair.value_literals import ValueLiterals
 from declsat.log.events import TIME_KEY
+from declsat.runtime.deadlines import GiveUp
 from declsat.theory.atoms import CASE, Cell, TheoryLiteral
 from declsat.values import Value, from_microseconds
 
 
 class RepairEncoding:
-    def __init__(self, compiled: CompiledModel, case: Case, chosen: Sequence[int], deadline: float | None) -> None:
+    def __init__(
+        self,
+        compiled: CompiledModel,
+        case: Case,
+        chosen: Sequence[int],
+        deadline: float | None,
+        only_inserts_and_deletes: bool = False,
+    ) -> None:
         """`chosen` lists the constraints to repair against."""
         self._compiled, self._case, self._chosen = compiled, case, chosen
         self.clauses = clauses = Definitions(deadline)
         self.problem = clauses.problem
         self.out_of_reach: list[TheoryLiteral] = []
         """Theory literals that were ruled out without a proof. From then on, the optimum is no lower bound."""
-        self._slots = Slots(compiled, case, clauses)
+        self._slots = Slots(compiled, case, clauses, only_inserts_and_deletes)
         times = TimeLiterals(self._slots)
         self._payloads = ValueLiterals(self._slots, times)
         self._grounding = SlotGrounding(self._slots, times, self._payloads)
+        self.by_value = self._grounding.by_value
         self._scheduler = Scheduler(self._slots, times)
+        self._preferences = Preferences(self._slots, times, self._payloads)
+        self._violated_as_logged: list[int] | None = None
         self._promises: dict[int, int] = {}
         """By constraint, the literal that promises it, once a candidate has broken it."""
         self._ended: set[StrictUntil | Counting] = set()
         self._watched: set[Form] = set()
-        # Of the latest assignment: the constraints that it pays for, the literals it relies on, and its time bounds.
+        # The latest assignment, the constraints that it pays for, the literals it relies on, and its time bounds.
+        self._true: frozenset[int] = frozenset()
         self._waived: set[int] = set()
         self._needed: list[int] = []
         self._bounds: dict[int, TimeBound] = {}
@@ -45,6 +60,11 @@ class RepairEncoding:
     def recurs(self) -> bool:
         """Whether some witness has led to another of its kind."""
         return bool(self._grounding.recurring)
+
+    @property
+    def involved(self) -> tuple[int, ...]:
+        """The constraints that have clauses."""
+        return tuple(sorted(self._promises))
 
     def cost(self, weight: int) -> int:
         return weight // self._slots.unit
@@ -57,7 +77,7 @@ class RepairEncoding:
         beyond = [
             str(self._compiled.model[rule])
             for rule in (self._chosen if atoms else ())
-            if any(isinstance(part, Passes) and part.atom in hardest for part in forms_in(self._compiled.forms[rule]))
+            if any(isinstance(part, Passes) and part.atom in hardest for part in forms_in(self._compiled.form(rule)))
         ]
         return "no proof is in reach for the conditions of " + "; ".join(beyond) if beyond else None
 
@@ -80,15 +100,18 @@ class RepairEncoding:
         activities = chosen_activities(present, list(meant[ActivityChoice].values()))
         values = self._values(holds, activities, times, meant[TheoryLiteral].values())
         self._waived = {rule for rule, promise in self._promises.items() if not holds(promise)}
-        self._needed, self._bounds = needed, meant[TimeBound]
+        self._true, self._needed, self._bounds = true, needed, meant[TimeBound]
         return Candidate(events, activities, times, values, self._payloads, self.clauses)
 
     def broken_by(self, candidate: Candidate) -> list[int]:
         """The constraints that the candidate violates without paying for it."""
-        return [rule for rule in self._violated(candidate) if rule not in self._waived]
+        violated = self._violated(candidate)
+        if self._violated_as_logged is None:
+            self._violated_as_logged = violated  # The first candidate has no edits.
+        return [rule for rule in violated if rule not in self._waived]
 
     def _violated(self, candidate: Candidate) -> list[int]:
-        return [rule for rule in self._chosen if not candidate.holds(self._compiled.forms[rule], START, {})]
+        return [rule for rule in self._chosen if not candidate.holds(self._compiled.form(rule), START, {})]
 
     def _values(
         self,
@@ -97,18 +120,13 @@ class RepairEncoding:
         times: Mapping[Slot, int | None],
         theory_literals: Iterable[TheoryLiteral],
     ) -> dict[Cell, Value | None]:
-        compiled, case, payloads, slots = self._compiled, self._case, self._payloads, self._slots.all
+        compiled, case, payloads = self._compiled, self._case, self._payloads
         new_events = [slot for slot in activities if slot.id >= len(case)]
-        set_cells = [Cell(slot.id, key) for slot in new_events for key in compiled.payload_keys(activities[slot])]
-        set_cells += [
-            cell
-            for cell, change in payloads.changes.items()
-            if holds(change) and (cell.event == CASE or slots[cell.event] in activities)
-        ]
-        unknowns = {
-            cell: compiled.unknown(case, cell, None if cell.event == CASE else activities[slots[cell.event]])
-            for cell in set_cells
-        }
+        names: dict[int, str | None] = {CASE: None} | {slot.event: name for slot, name in activities.items()}
+        inserted = (slot for slot in new_events if slot.source is None)
+        set_cells = [Cell(slot.id, key) for slot in inserted for key in compiled.payload_keys(activities[slot])]
+        set_cells += [cell for cell, change in payloads.changes.items() if holds(change) and cell.event in names]
+        unknowns = {cell: compiled.unknown(case, cell, names[cell.event]) for cell in set_cells}
         new_times: dict[Cell, Value | None] = {}
         if TIME_KEY in compiled.model.condition_keys:
             new_times = {Cell(slot.id, TIME_KEY): from_microseconds(times[slot] or 0) for slot in new_events}
@@ -125,7 +143,7 @@ class RepairEncoding:
 
     def refine(self, candidate: Candidate, broken: Sequence[int]) -> None:
         """Add clauses that rule the candidate out."""
-        counterexamples = Counterexamples(self._grounding, candidate)
+        counterexamples = Counterexamples(self._grounding, candidate, self._true)
         claims = filter(None, map(self._grounding.claims_by_literal.get, self._needed if self._watched else ()))
         false_claims = [
             claim
@@ -138,14 +156,14 @@ class RepairEncoding:
         for rule in () if false_claims else broken:
             if rule not in self._promises:
                 self._promise(rule)
-            counterexamples.refute(self._compiled.forms[rule], START, {})
+            counterexamples.refute(self._compiled.form(rule), START, {})
         for seeker in [seeker for seeker in self._grounding.recurring if seeker not in self._ended]:
             self._end_recurrence(seeker)
 
     def _promise(self, rule: int) -> None:
         price = self._compiled.costs.violations[rule]
         promise = self._promises[rule] = -self._slots.edit(price)
-        self.clauses.define(promise, [self._grounding.literal(self._compiled.forms[rule], START, {})])
+        self.clauses.define(promise, [self._grounding.literal(self._compiled.form(rule), START, {})])
 
     def _end_recurrence(self, seeker: StrictUntil | Counting) -> None:
         """Make the solver name a last event of the kind. No witness can lie beyond it, so the chain has to close."""
@@ -158,15 +176,32 @@ class RepairEncoding:
                     if isinstance(form, StrictUntil) and form.strong:
                         self._grounding.pass_only_if_allowed(self._grounding.claim(form, START, {}), form, None)
 
+    def preferences(self) -> list[Preference]:
+        return self._preferences.in_order(map(self._compiled.form, self._violated_as_logged or ()))
+
+    def allow_no_new_edits(self) -> None:
+        """For when the optimum is known. An edit that the proof did without is in no optimal repair."""
+        self._slots.closed = True
+
+    def _tidied(self, candidate: Candidate, violated: Sequence[int]) -> Candidate:
+        """With shifts as short as they can be, and inserted events in the middle of the time that they may have."""
+        if any(slot.source is not None for slot in candidate.events):
+            satisfied = [self._compiled.form(rule) for rule in self._chosen if rule not in violated]
+            for nearer in least_shifted(candidate, self._case, satisfied):
+                candidate = nearer if self._violated(nearer) == violated else candidate
+        if TIME_KEY in self._compiled.model.condition_keys:
+            return candidate
+        if centred := self._scheduler.centred(candidate.events, candidate.times, self._bounds):
+            smoother = candidate.moved(candidate.events, centred)
+            return smoother if self._violated(smoother) == violated else candidate
+        return candidate
+
     def plan(self, candidate: Candidate) -> Plan:
         violated = self._violated(candidate)
-        if TIME_KEY not in self._compiled.model.condition_keys and (
-            centred := self._scheduler.centred(candidate.events, self._bounds)
-        ):
-            smoother = candidate.at(centred)
-            candidate = smoother if self._violated(smoother) == violated else candidate
+        with suppress(GiveUp):
+            candidate = self._tidied(candidate, violated)
         case, length = self._case, len(self._case)
-        numbers = {CASE: CASE} | {slot.id: slot.id for slot in candidate.events}
+        numbers = {CASE: CASE} | {slot.event: slot.event for slot in candidate.events}
         inserted: list[Insertion] = []
         gap = 0
         for slot in candidate.events:
@@ -174,12 +209,13 @@ class RepairEncoding:
                 gap = slot.id + 1
             else:
                 numbers[slot.id], time = length + len(inserted), candidate.times.get(slot)
-                inserted.append(Insertion(gap, candidate.activities[slot], None if time is None else time - case.start))
+                offset = None if time is None else time - case.start
+                inserted.append(Insertion(gap, candidate.activities[slot], offset, slot.source))
         return Plan(
             deleted=tuple(position for position in range(length) if position not in numbers),
             inserted=tuple(inserted),
             modified=tuple(cell for cell in candidate.values if 0 <= cell.event < length),
-            theory_literals=renumbered(candidate.relied_on, numbers),
+            theory_literals=renumbered(candidate.relied_on | (candidate.failed if violated else {}), numbers),
             values={Cell(numbers[event], key): value for (event, key), value in candidate.values.items()},
             penalty=sum(self._compiled.costs.violations[rule] or 0 for rule in violated),
         )

@@ -66,12 +66,20 @@ class Scheduler:
             return None
         return events, {slot: self._case.times[slot.id] if slot.id < length else times[slot] for slot in events}
 
-    def centred(self, events: Sequence[Slot], bounds: Mapping[int, TimeBound]) -> dict[Slot, int | None]:
-        """For events that have been scheduled, timestamps in the middle of the room they have; none if that is moot."""
+    def centred(
+        self, events: Sequence[Slot], held: Mapping[Slot, int | None], bounds: Mapping[int, TimeBound]
+    ) -> dict[Slot, int | None]:
+        """For events that have been scheduled, timestamps in the middle of the room they have; none if that is moot.
+
+        Shifted events keep their times, as `held` has them.
+        """
         length = len(self._case)
-        if not self._timed or not self._time_literals.in_order or all(slot.id < length for slot in events):
+        if not self._timed or not self._time_literals.in_order or all(slot.parent is None for slot in events):
             return {}
         fixed, free, limits, _ = self._network(events, [_Edge(*pair, YES) for pair in pairwise(events)], bounds)
+        for number, slot in enumerate(free):
+            if slot.source is not None and (time := held[slot]) is not None:
+                limits += [DifferenceBound(number, ZERO, time), DifferenceBound(ZERO, number, -time)]
         if negative_cycle(len(free), limits):
             return {}
         known = list(fixed.values()) or [self._case.start]
@@ -92,18 +100,21 @@ class Scheduler:
             self._clauses.lemma(*(-literal for place in cycle for literal in reasons[place]))
             # The order alone never conflicts, and its limits come first: the last one is a bound on time.
             del limits[max(cycle)], reasons[max(cycle)]
-        wishes, latest = [], next(iter(fixed.values()), self._case.start)
+        wishes, latest = {}, next(iter(fixed.values()), self._case.start)
         for slot in events:
             latest = fixed.get(slot, latest)
-            wishes += [] if slot in fixed else [latest]
-        return fixed | dict(zip(free, nearest_solution(limits, wishes), strict=True))
+            old = None if slot.source is None else self._case.times[slot.source]
+            wishes[slot] = latest if old is None else old
+        return fixed | dict(zip(free, nearest_solution(limits, [wishes[slot] for slot in free]), strict=True))
 
     def _network(
         self, events: Sequence[Slot], edges: Sequence[_Edge], bounds: Mapping[int, TimeBound]
     ) -> _TemporalNetwork:
         times, length = self._case.times, len(self._case)
         fixed = {slot: time for slot in events if slot.id < length and (time := times[slot.id]) is not None}
-        network = _TemporalNetwork(fixed, [slot for slot in events if slot not in fixed], [], [])
+        # Shifted events come first, so that their wish to stay near their old time goes first.
+        free = sorted((slot for slot in events if slot not in fixed), key=lambda slot: slot.source is None)
+        network = _TemporalNetwork(fixed, free, [], [])
         numbers = {slot.id: number for number, slot in enumerate(network.free)}
         for number in numbers.values():
             network.limits.extend([DifferenceBound(number, ZERO, _LATEST), DifferenceBound(ZERO, number, -_EARLIEST)])

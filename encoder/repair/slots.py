@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import combinations, islice
 from typing import NamedTuple, TypeAlias
 
 from declsat import limits
@@ -49,6 +49,13 @@ class Slot:
     before: Rank = _AFTER_ALL
     """The ranks that a float is sure to lie between."""
     choices: dict[str, int] = field(default_factory=dict)
+    source: int | None = None
+    """Of a logged event's second slot, which floats and stands for its shift: the event's position."""
+
+    @property
+    def event(self) -> int:
+        """The number that its payload goes by."""
+        return self.id if self.source is None else self.source
 
 
 START = Slot(-2, YES, (), _BEFORE_ALL)
@@ -68,21 +75,34 @@ class ActivityChoice(NamedTuple):
 class Slots:
     """Slots that are absent have a place in the order too, so that the order is total whatever is present."""
 
-    def __init__(self, compiled: CompiledModel, case: Case, clauses: Definitions) -> None:
+    def __init__(
+        self, compiled: CompiledModel, case: Case, clauses: Definitions, only_inserts_and_deletes: bool = False
+    ) -> None:
+        self.only_inserts_and_deletes = only_inserts_and_deletes
         self.compiled, self.case, self.clauses = compiled, case, clauses
         self.unit = _UNIT_ABOVE_FREE_EDITS if 0 in compiled.costs.edit_prices else 1
         """The weight of one unit of cost."""
+        self.closed = False
+        """Whether further edits are forbidden."""
         self.all: list[Slot] = []
         self._by_activity: dict[str, list[Slot]] = {}
         self._order_encodings: dict[Slot, OrderEncoding[Rank]] = {}
         self._orderings: dict[Slot, dict[Slot, int]] = {}
         """For each pair that has been asked about and holds a float, whether the first precedes the second."""
+        self.deletions = [self.edit(compiled.costs.delete(activity)) for activity in case.activities]
+        shifts = [NO if only_inserts_and_deletes else self.edit(compiled.costs.shift(name)) for name in case.activities]
         for position, activity in enumerate(case.activities):
-            self._add(Slot(position, -self.edit(compiled.costs.delete(activity)), (activity,), (position, 0)))
+            self._add(
+                Slot(position, self._stays(self.deletions[position], shifts[position]), (activity,), (position, 0))
+            )
+        for position, shift in enumerate(shifts):
+            if shift != NO:
+                moved = self._add(Slot(len(self.all), shift, (case.activities[position],), (0,), source=position))
+                moved.float, self._order_encodings[moved] = moved, OrderEncoding(clauses)
 
     def edit(self, price: int | None) -> int:
         """A literal for making an edit at this price."""
-        if price is None:
+        if price is None or self.closed:
             return NO
         # Solvers try false first, so the variable is the edit, not its absence.
         literal = self.clauses.new()
@@ -133,6 +153,16 @@ class Slots:
         if second.float is None:
             return self._float_precedes(first.float, second)
         return self._floats_in_order(first.float, second.float)
+
+    def _stays(self, deleted: int, shifted: int) -> int:
+        """A literal for making neither edit. They exclude each other."""
+        if shifted == NO:
+            return -deleted
+        stays = self.clauses.new()
+        self.clauses.lemma(stays, deleted, shifted)
+        for first, second in combinations((stays, deleted, shifted), 2):
+            self.clauses.lemma(-first, -second)
+        return stays
 
     def _float_precedes(self, floating: Slot, fixed: Slot) -> int:
         if not floating.after < fixed.rank < floating.before:

@@ -36,7 +36,12 @@ class ValueLiterals:
 
     def cells(self, atom: TheoryAtom, holders: Sequence[Slot]) -> tuple[Cell, ...]:
         compiled, case = self._compiled, self._case
-        return tuple([compiled.cell(case, slot.id, read.key) for slot, read in zip(holders, atom.reads, strict=True)])
+        return tuple(
+            [
+                Cell(slot.id, TIME_KEY) if read.key == TIME_KEY else compiled.cell(case, slot.event, read.key)
+                for slot, read in zip(holders, atom.reads, strict=True)
+            ]
+        )
 
     def given(self, cell: Cell) -> Value | None:
         """The cell's value unless an edit sets it."""
@@ -52,6 +57,12 @@ class ValueLiterals:
             literal = self._literals[theory_literal] = self._new_literal(theory_literal)
         return literal
 
+    def bare_literal(self, theory_literal: TheoryLiteral) -> int:
+        """A new literal with this meaning, and without the lemmas."""
+        literal = self._literals[theory_literal] = self._clauses.new()
+        self._clauses.meanings[literal] = theory_literal
+        return literal
+
     def forbid(self, conflict: TheoryConflict, set_cells: frozenset[Cell]) -> None:
         """Rule out the conflict for as long as the same cells are set."""
         ways_out = [-self._literals[each] for each in conflict.theory_literals]
@@ -62,7 +73,7 @@ class ValueLiterals:
     def _new_literal(self, theory_literal: TheoryLiteral) -> int:
         atom, passes, cells = theory_literal
         clauses = self._clauses
-        changes = {cell: self._change(cell) for cell in cells}
+        changes = {cell: self.change(cell) for cell in cells}
         open_cells = [cell for cell, change in changes.items() if change != NO]
         as_given = self._as_given(theory_literal) if YES not in changes.values() else None
         if not open_cells and as_given is not None:
@@ -141,7 +152,7 @@ class ValueLiterals:
         change = self.changes[cell]
         return NO if change == YES or self._compiled.domains[cell.key].admits(self.given(cell)) else -change
 
-    def _change(self, cell: Cell) -> int:
+    def change(self, cell: Cell) -> int:
         if (change := self.changes.get(cell)) is None:
             if cell.event == CASE:
                 change = YES if self._compiled.problem.open_case else NO
@@ -149,6 +160,8 @@ class ValueLiterals:
                 change = NO
             elif cell.event >= len(self._case):
                 change = YES
+            elif self._slots.only_inserts_and_deletes:
+                change = NO
             else:
                 change = self._slots.edit(self._compiled.costs.modify(self._case.activities[cell.event], cell.key))
             self.changes[cell] = change

@@ -25,8 +25,9 @@ class World:
     costs: dict = field(default_factory=dict)
 
     def price(self, edit, name):
-        spec = self.costs.get(edit, 1)
-        return exact(spec.get(name, spec.get("*", 1)) if isinstance(spec, dict) else spec)
+        default = math.inf if edit == "shift" else 1
+        spec = self.costs.get(edit, default)
+        return exact(spec.get(name, spec.get("*", default)) if isinstance(spec, dict) else spec)
 
     def penalty(self, trace):
         order = self.model.value_order(self.costs.get("missing", "false"))
@@ -46,16 +47,18 @@ def exact(number):
 
 def cost_of_moves(world, trace, repair):
     """What the repair costs, after checking that its moves are legal."""
-    assert [move.position for move in repair.moves if move.position is not None] == list(range(len(trace)))
+    assert sorted(move.position for move in repair.moves if move.position is not None) == list(range(len(trace)))
+    unmoved = [move.position for move in repair.moves if move.move not in ("insert", "shift")]
+    assert unmoved == sorted(unmoved)
     repaired = replay(trace, repair.moves)
     total = world.penalty(repaired)
     for move in repair.moves:
         assert all(value in world.values[key] for key, value in move.values.items() if key in world.model.domains)
-        if move.move == "modify":
-            total += sum(world.price("modify", key) for key in move.values)
-        elif move.move != "keep":
+        if move.move in ("modify", "shift"):
+            total += sum(world.price("modify", key) for key in move.values if key != "time:timestamp")
+        if move.move not in ("keep", "modify"):
             total += world.price(move.move.value, move.activity)
-    new = [move.position is None for move in repair.moves if move.move != "delete"]
+    new = [move.move in ("insert", "shift") for move in repair.moves if move.move != "delete"]
     assert lies_between_neighbours(repaired.events, new)
     return total
 
@@ -82,28 +85,39 @@ def cheaper_repair(world, trace, bound, most_edits):
         for payload in payloads
     ]
 
-    def extend(position, events, new, cost, edits):
+    def extend(ahead, shifted, events, new, cost, edits):
+        """`ahead` are the logged events to come, and `shifted` those that have yet to get a new place."""
         if cost >= bound or edits > most_edits or (world.timed and not could_lie_between(events, new)):
-            return None
-        if position == len(trace):
+            return
+        if ahead:
+            for kept, price, count in fates(world, ahead[0]):
+                yield from extend(
+                    ahead[1:], shifted, events + kept, new + [False] * len(kept), cost + price, edits + count
+                )
+        elif not shifted:
             candidate = replace(trace, events=tuple(events))
             if lies_between_neighbours(events, new) and cost + world.penalty(candidate) < bound:
-                return candidate
-        else:
-            for kept, price, count in fates(world, trace.events[position]):
-                if (
-                    found := extend(position + 1, events + kept, new + [False] * len(kept), cost + price, edits + count)
-                ) is not None:
-                    return found
+                yield candidate
         for event, price in insertions if edits < most_edits else ():
-            if (found := extend(position, [*events, event], [*new, True], cost + price, edits + 1)) is not None:
-                return found
-        return None
+            yield from extend(ahead, shifted, [*events, event], [*new, True], cost + price, edits + 1)
+        for number, event in enumerate(shifted):
+            rest = shifted[:number] + shifted[number + 1 :]
+            for (kept, price, count), time in product(fates(world, event), times):
+                for moved in kept:
+                    placed = [*events, replace(moved, timestamp=time)]
+                    yield from extend(ahead, rest, placed, [*new, True], cost + price, edits + count)
 
     def could_lie_between(events, new):
         return not events or new[-1] or not events[-1].timestamp or lies_between_neighbours(events, new)
 
-    return extend(0, [], [], 0, 0)
+    for count in range(most_edits + 1):
+        for positions in combinations(range(len(trace)), count):
+            ahead = [event for position, event in enumerate(trace.events) if position not in positions]
+            shifted = [trace.events[position] for position in positions]
+            price = sum(world.price("shift", event.activity) for event in shifted)
+            for found in extend(ahead, shifted, [], [], price, count):
+                return found
+    return None
 
 
 def fates(world, event):

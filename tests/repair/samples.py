@@ -60,6 +60,11 @@ def trace(rng, activities, longest, data=False, steps=()):
     return Trace("case", tuple(events))
 
 
+def shift_costs(rng, activities):
+    by_activity = {name: rng.choice([0, 0.5, 1, 1.5]) for name in rng.sample(activities, 2)}
+    return costs(rng, activities) | {"shift": rng.choice([1, 1, 0.5, by_activity])}
+
+
 def costs(rng, activities):
     def prices():
         return {name: rng.choice([1, 2, 0.5, 1.5, 0.7, 0, math.inf]) for name in rng.sample(activities, 2)}

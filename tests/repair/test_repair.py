@@ -131,10 +131,16 @@ def test_a_timeout_keeps_the_best_repair_and_the_other_cases(monkeypatch):
 
 
 @pytest.mark.parametrize("engine", ["maxsat", "search"])
-def test_without_time_nothing_is_claimed(engine):
+def test_without_time_the_plain_repairs_are_still_known(engine):
     with pytest.warns(DeclsatWarning, match="timeout"):
-        result = repair(["aab"], parse_model("Absence[a]"), engine=engine, timeout=1e-9)
-    assert (result.repairs[0].status, result.repairs[0].cost, len(result.log[0])) == ("unknown", None, 3)
+        emptied = one("aab", "Absence[a]", engine=engine, timeout=1e-9)
+        untouched = one("aab", "Absence[a]\nExistence[b]", engine=engine, timeout=1e-9, violation_cost=2.5)
+        unknown = one("aab", "Absence[a]\nExistence[b]", engine=engine, timeout=1e-9)
+    assert [(each.status, each.cost) for each in (emptied, untouched, unknown)] == [
+        ("feasible", 3),
+        ("feasible", 2.5),
+        ("unknown", None),
+    ]
 
 
 def test_a_wrong_repair_is_caught_by_the_replay(monkeypatch):

@@ -1,0 +1,94 @@
+"""Equality joins, such as `same item`, grounded over the values that the case holds.
+
+That n orders of different items need n edits is a pigeonhole argument, which a SAT solver cannot make in time. So an
+obligation is split on whether its own value stays as logged. If it does, it asks for an event of that very value: a
+witness made for the value, or a cell that an edit sets to it. The obligations of different values then share no
+literal, and each yields a core of its own.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from declsat.edits.until_form import Join, StrictUntil
+from declsat.encoder.repair.definitions import NO, YES
+from declsat.encoder.repair.slots import Slot, Slots
+from declsat.encoder.repair.value_literals import ValueLiterals
+from declsat.theory.atoms import CASE, Cell, TheoryLiteral
+from declsat.theory.domains import meant
+from declsat.values import Value
+
+_MOST_PAIRWISE = 4
+"""So many of a cell's values exclude each other by clauses. For the others, that is left to the theory solver."""
+
+
+class SoughtValue(NamedTuple):
+    """Unless `change` is true, the goal has this value under the key."""
+
+    key: str
+    value: Value
+    change: int
+
+
+class ValueSplit:
+    def __init__(self, slots: Slots, payloads: ValueLiterals) -> None:
+        self._compiled, self._case, self._clauses = slots.compiled, slots.case, slots.clauses
+        self._payloads = payloads
+        self.sought: set[tuple[str, Value]] = set()
+        self.settings: dict[int, list[int]] = {}
+        """For an edit, the literals of the values that it may set. It sets one at most."""
+        self._setting: dict[Cell, dict[Value, int]] = {}
+        self._made_for: dict[Cell, Value] = {}
+        self._variety: dict[Join, int] = {}
+
+    def sought_by(self, form: StrictUntil, bound: Mapping[str, Slot]) -> SoughtValue | None:
+        """By the join that tells the most events apart, among those whose value is known."""
+        for join in sorted(form.joins, key=self._count_values, reverse=True):
+            cell = self._compiled.cell(self._case, bound[join.anchor].event, join.anchor_key)
+            if self._variety[join] and cell in self._made_for:
+                return SoughtValue(join.key, self._made_for[cell], NO)
+            if (
+                self._variety[join]
+                and 0 <= cell.event < len(self._case)
+                and (value := self._case.value(cell)) is not None
+            ):
+                self.sought.add((join.key, value))
+                return SoughtValue(join.key, value, self._payloads.change(cell))
+        return None
+
+    def dedicate(self, witness: Slot, sought: SoughtValue) -> None:
+        self._made_for[Cell(witness.id, sought.key)] = sought.value
+
+    def may_have(self, slot: Slot, sought: SoughtValue) -> int:
+        """YES if the slot has the value without a further edit, NO if it cannot have it, or else a literal for that."""
+        key, value, _ = sought
+        cell = self._compiled.cell(self._case, slot.event, key)
+        if cell.event == CASE:
+            return YES
+        if cell in self._made_for:
+            return YES if self._made_for[cell] == value else NO
+        if (literal := (settings := self._setting.setdefault(cell, {})).get(value)) is None:
+            if cell.event < len(self._case) and self._case.value(cell) == value:
+                return YES
+            edit = self._payloads.change(cell) if cell.event < len(self._case) else slot.present
+            literal = settings[value] = self._new_setting(cell, value, edit)
+        return literal
+
+    def _new_setting(self, cell: Cell, value: Value, edit: int) -> int:
+        if edit == NO or (atom := self._compiled.equals(cell.key, value)) is None:
+            return NO
+        literal, others = self._payloads.bare_literal(TheoryLiteral(atom, True, (cell,))), self._setting[cell]
+        self._clauses.lemma(-literal, edit)
+        for other in others.values() if len(others) < _MOST_PAIRWISE else ():
+            self._clauses.lemma(-literal, -other)
+        self.settings.setdefault(edit, []).append(literal)
+        return literal
+
+    def _count_values(self, join: Join) -> int:
+        """0 if the join is not to be split: as text that spells one number in two ways is not equal to itself."""
+        if join not in self._variety:
+            keys, compiled = (join.key, join.anchor_key), self._compiled
+            values = {value for key in keys for value in self._case.payloads.get(key, ()) if value is not None}
+            named = values | {value for key in keys for value in compiled.constants.get(key, ())}
+            plain = all(map(compiled.is_settable, keys)) and len(set(map(meant, named))) == len(named)
+            self._variety[join] = len(values) if plain else 0
+        return self._variety[join]
