@@ -42,6 +42,8 @@ class Tuning:
     auto_states: int = 5_000
     """Past this many states, MaxSAT is the faster engine."""
     search_states: int = 200_000
+    search_size: int = 100_000
+    """Constraints times activities. Past it, the search could spend the timeout on its alphabet."""
     kinds_of_case: int = 32
     """Each way in which case attributes pass the conditions needs automata of its own."""
 
@@ -147,6 +149,8 @@ class Repairer:
     def _new_parts(self, truths: tuple[bool, ...], thorough: bool) -> Decomposition | None:
         """For the cases on which the tests of case attributes come out like this."""
         tuning = self._method.tuning
+        if len(self._all) * len(self.compiled.problem.activities) > tuning.search_size:
+            return None
         of_case = dict(zip(self._case_atoms, truths, strict=True))
         try:
             search = AutomatonSearch(self.compiled, of_case, tuning.search_states if thorough else tuning.auto_states)

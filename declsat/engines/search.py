@@ -1,7 +1,7 @@
 """Repair of one case against some constraints, by a shortest path through the product of their automata."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from declsat.automata.dfa import Automaton, TooLarge
@@ -113,6 +113,7 @@ class AutomatonSearch:
     def _build(self, groups: tuple[RuleSet, ...], deadline: float | None) -> Automaton:
         if len(groups) > 1:
             return self.automaton(groups[:-1], deadline).times(self.automaton(groups[-1:], deadline), self._most_states)
+        check_deadline(deadline)
         (rules,) = groups
         if not self._regular.issuperset(rules):
             raise TooLarge
@@ -121,25 +122,24 @@ class AutomatonSearch:
             return automaton_of(
                 self._compiled.forms[rules[0]], self.alphabet, math.inf if price is None else price * UNIT
             )
-        product, *others = (self.automaton(((rule,),)) for rule in self._tightest_first(rules))
-        for automaton in others:
+        singles = {rule: self.automaton(((rule,),), deadline) for rule in rules}
+        ordered = self._tightest_first(singles)
+        product = next(ordered)
+        for automaton in ordered:
             check_deadline(deadline)
             product = product.times(automaton, self._most_states * _GROWTH_ON_THE_WAY).minimal()
         if len(product) > self._most_states:
             raise TooLarge
         return product
 
-    def _tightest_first(self, rules: RuleSet) -> list[int]:
+    def _tightest_first(self, automata: Mapping[int, Automaton]) -> Iterator[Automaton]:
         """An order that keeps the products on the way small: each constraint brings few new activities."""
-        ordered: list[int] = []
         met: frozenset[str] = frozenset()
-        left = list(rules)
+        left = list(automata)
         while left:
-            rule = min(left, key=lambda each: (len(self.named[each] - met), len(self.automaton(((each,),)))))
-            ordered.append(rule)
+            left.remove(rule := min(left, key=lambda each: (len(self.named[each] - met), len(automata[each]))))
             met |= self.named[rule]
-            left.remove(rule)
-        return ordered
+            yield automata[rule]
 
     def _forget_if_full(self) -> None:
         self._uses = 0
