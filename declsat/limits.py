@@ -19,7 +19,10 @@ MAX_EXPANSION = 500
 """Unpacked size over packed size of a large compressed log. Real logs are under 60."""
 
 MAX_RECORD_BYTES = 256 * 2**20
-"""Size of one XES trace, or of one line of a table."""
+"""Size of one XES or MXML trace, or of one line of a table or of JSON Lines."""
+
+MAX_LOADED_BYTES = 2 * 2**30
+"""Size of a JSON or OCEL log, which is loaded whole."""
 
 MAX_KEYS = 10_000
 """Distinct attribute keys or columns in a log."""

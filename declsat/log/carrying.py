@@ -1,6 +1,6 @@
 """Carrying values forward: an event that lacks a key takes its latest earlier value in the case, as in ProM."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -20,8 +20,10 @@ def carried_keys(keys: Iterable[str], options: ReadOptions, notes: Notes) -> lis
     return [key for name in options.carry if (key := named(name, listed))]
 
 
-def carried(log: Log, keys: Iterable[str]) -> Log:
+def carried(log: Log, keys: Collection[str]) -> Log:
     """The log with the gaps under these event keys filled."""
+    if not keys:
+        return log
     rows, starts = np.arange(log.event_count), log.offsets[log.trace_of]
 
     def filled(column: Column) -> Column:

@@ -13,7 +13,9 @@ from declsat.errors import OptionError
 from declsat.log.carrying import carried, carried_keys
 from declsat.log.events import Trace
 from declsat.log.formats.assembly import Assembler
+from declsat.log.formats.idle_options import note_idle_options, record_given_options
 from declsat.log.formats.lifecycles import lifecycle_key
+from declsat.log.formats.notes import Notes
 from declsat.log.formats.read_options import ReadArguments, ReadOptions
 from declsat.log.formats.sources import read_file, read_object
 from declsat.log.log import Log
@@ -106,6 +108,12 @@ def _pieces(source: LogSource, arguments: dict[str, object]) -> Iterator[Log]:
         arguments = _given(source.options) | arguments
         source = source.path
     options = ReadOptions.of(arguments)
+    if isinstance(source, Log) and arguments.keys() == {"carry"}:
+        notes = Notes(source.source)
+        notes.read_as.update(source.read_as)
+        yield from _completed([source], arguments, options, notes)
+        notes.give()
+        return
     if isinstance(source, str | os.PathLike):
         assembler = Assembler(options, os.fspath(source))
         pieces = read_file(os.fspath(source), assembler)
@@ -116,11 +124,16 @@ def _pieces(source: LogSource, arguments: dict[str, object]) -> Iterator[Log]:
     else:
         assembler = Assembler(options, None)
         pieces = read_object(source, assembler)
-    notes = assembler.notes
-    for piece in pieces:
-        lifecycle_key(piece.event_columns, options, notes)
-        keys = carried_keys(piece.event_columns, options, notes)
-        if keys:
-            notes.record("carry", "all keys" if options.carry is True else ", ".join(keys))
-        yield carried(piece, keys) if keys else piece
+    yield from _completed(pieces, arguments, options, assembler.notes)
     assembler.finish()
+
+
+def _completed(pieces: Iterable[Log], given: Iterable[str], options: ReadOptions, notes: Notes) -> Iterator[Log]:
+    """What follows every reader: carry values, and say which options applied and which of those given did not."""
+    keys: dict[str, None] = {}
+    record_given_options(options, notes)
+    for piece in pieces:
+        keys |= dict.fromkeys(piece.event_columns)
+        lifecycle_key(piece.event_columns, options, notes)
+        yield replace(carried(piece, carried_keys(piece.event_columns, options, notes)), read_as=notes.read_as)
+    note_idle_options(given, options, keys, notes)

@@ -12,6 +12,7 @@ from unicodedata import normalize
 from declsat.errors import DeclsatError, warn
 
 _CHUNK_SIZE = 2**20
+_OPENING_SIZE = 2**18
 _LEGACY = "cp1252"
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4,}")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""")
@@ -31,7 +32,7 @@ _BY_ZERO_BYTES: dict[tuple[bool, ...], str] = {
 }
 
 
-def stream_name(stream: io.IOBase) -> str:
+def stream_name(stream: object) -> str:
     name = getattr(stream, "name", None)
     return name if isinstance(name, str) else "<stream>"
 
@@ -60,6 +61,20 @@ def _marked_encoding(head: bytes) -> str | None:
         if head.startswith(mark):
             return encoding
     return _BY_ZERO_BYTES.get(tuple(not byte for byte in head[:4]))
+
+
+def opening_text(head: bytes) -> str:
+    """Enough of a file's start to tell its format, whatever its encoding turns out to be."""
+    return next(lenient_chunks([head[:_OPENING_SIZE]], None))
+
+
+def lenient_chunks(chunks: Iterable[bytes], encoding: str | None) -> Iterator[str]:
+    """Decode each chunk as it comes, with U+FFFD for what does not fit. The default is what is marked, or UTF-8."""
+    rest = iter(chunks)
+    head = next(rest, b"")
+    decoder = codecs.getincrementaldecoder(encoding or _marked_encoding(head) or "utf-8")("replace")
+    yield decoder.decode(head).lstrip("\ufeff")
+    yield from map(decoder.decode, rest)
 
 
 def xml_encoding(head: bytes) -> str:

@@ -76,7 +76,6 @@ def test_objects_become_plain_values(thing, value):
         ([(5, "a"), (5, "b")], "trace 0: an event is"),
         (["one.xes", "two.xes"], "holds traces, not logs"),
         ([[{"name": "a"}]], r"The keys are 'name'\.$"),
-        (io.StringIO('[{"case": 1, "activity": "a"}]'), "this is JSON"),
         ([[], ["a", {"x": 1}]], "trace 1, event 1: the event has no activity"),
         ([[{"activity": "a", "timestamp": "soon"}]], "trace 0, event 0: cannot read 'soon'"),
         ({"case": [1], "activity": ["a"]}, "DataFrame"),
@@ -127,6 +126,7 @@ def check_typed(source):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:--timezone.*no effect")
 def test_pandas_frames_keep_their_types():
     pytest.importorskip("pyarrow")
     for frame in pandas_frames():
@@ -189,10 +189,9 @@ def test_a_grouped_series_keeps_its_case_names():
 
 
 @pytest.mark.parametrize("convert", [list, pd.to_datetime])
-def test_a_frame_whose_dates_have_an_unusual_name_gets_a_warning(convert):
+def test_a_frame_whose_dates_have_an_unusual_name_is_sorted_by_them(convert):
     frame = pd.DataFrame({"case": 1, "activity": ["a", "b"], "created": convert(["2024-01-02", "2024-01-01"])})
-    with pytest.warns(DeclsatWarning, match="found no timestamp column.*'created'"):
-        read_log(frame)
+    assert read_log(frame).column("concept:name").to_list() == ["b", "a"]
 
 
 @pytest.mark.parametrize("mode", ["r", "rb"])

@@ -85,12 +85,10 @@ def test_case_columns(file_of):
 
 def test_columns_named_by_options(file_of):
     path = file_of("order,step,when\n1,b,2024-01-02\n1,a,2024-01-01\n")
-    with pytest.raises(LogError, match=r"--case-column \(case= in Python\). The columns are 'order', 'step'"):
+    with pytest.raises(LogError, match=r"--case-column \(case= in Python\).* The columns are 'order', 'step'"):
         read_log(path)
     with pytest.raises(LogError, match="Did you mean 'when'"):
         read_log(path, case="order", activity="step", timestamp="wen")
-    with pytest.warns(DeclsatWarning, match="If 'when' is the timestamp"):
-        assert variants(read_log(path, case="order", activity="step")) == {"1": "ba"}
     assert variants(read_log(path, case="Order", activity="step", timestamp="when")) == {"1": "ab"}
 
 

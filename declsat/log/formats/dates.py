@@ -19,9 +19,9 @@ _CLOCK = (
     r" ?(?:(?P<half>[ap])\.?m\.?)?"
     r" ?(?:(?:utc|gmt)?(?P<offset>[+-]\d\d?(?::?\d\d)?)(?: ?\[\S+\]| \(.+\)| [a-z]+)?|(?P<zone>[a-z_/]+)(?:\[\S+\])?)?"
 )
-_TIME = rf"(?:(?:T|,? |,? at | - |[_:]){_CLOCK})?"
+_TIME = rf"(?:(?:T|,? |,? at | - |[_:/]|-(?=\d\d\.)){_CLOCK})?"
 _SPELLINGS = [
-    re.compile(_WEEKDAY + pattern, re.IGNORECASE | re.ASCII)
+    f"(?ai){_WEEKDAY}{pattern}"  # Each is compiled on first use, which most logs never come to.
     for pattern in (
         rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second_part>\d\d?)(?P=mark) ?{_YEAR}{_TIME}",
         rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?|[a-z]{{3,9}})[-/.]{_DAY}{_TIME}",
@@ -49,7 +49,7 @@ def parse_date(text: str, day_first: bool | None = None) -> datetime | None:
             pass  # It may still end in a zone's name, or at 24:00.
     text = " ".join(text.split())
     for spelling in _SPELLINGS:
-        if match := spelling.fullmatch(text):
+        if match := re.fullmatch(spelling, text):
             try:
                 return _moment(match.groupdict(), day_first)
             except (ValueError, KeyError, OverflowError, OSError):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from declsat.log.columns import Column
+from declsat.log.events import CASE_PREFIX, NAME_KEY
 from declsat.log.formats.notes import Notes
 from declsat.log.formats.read_options import ReadOptions
 from declsat.log.formats.roles import TRANSITION, folded, named
@@ -22,15 +23,16 @@ def lifecycle_key(columns: Mapping[str, Column], options: ReadOptions, notes: No
     """The key that the option names, that has a usual name, or whose values are transitions. The first found stays."""
     if "lifecycle_column" not in notes.read_as:
         given = options.lifecycle_column
-        if key := named(given, columns) if given else TRANSITION.find(columns) or _by_content(columns, options):
+        if key := named(given, columns) if given else TRANSITION.find(columns) or _by_content(columns, options, notes):
             notes.record("lifecycle_column", key)
     return notes.read_as.get("lifecycle_column")
 
 
-def _by_content(columns: Mapping[str, Column], options: ReadOptions) -> str | None:
+def _by_content(columns: Mapping[str, Column], options: ReadOptions, notes: Notes) -> str | None:
+    taken = (NAME_KEY, notes.read_as.get("activity"))
     is_asked_for = options.lifecycle is not None or options.classifier == "lifecycle"
     for key, column in columns.items():
-        if not 0 < len(column.values) <= len(_TRANSITIONS) or key in (options.activity, "concept:name"):
+        if not 0 < len(column.values) <= len(_TRANSITIONS) or key in taken or key.startswith(CASE_PREFIX):
             continue
         values = _folded(column.values)
         if values <= _TRANSITIONS and values & _STARTS and values & _ENDS:

@@ -9,6 +9,7 @@ class Notes:
         self.read_as: dict[str, str] = {}
         """The format, and each reading option that applied, whether it was given or detected."""
         self._tallies: dict[str, tuple[int, str, str]] = {}
+        self._given: set[str] = set()
 
     def record(self, option: str, value: object) -> None:
         """Note that the option applied with this value. The first value stays."""
@@ -24,9 +25,11 @@ class Notes:
         self._tallies[message] = (earlier + count, unit, first)
 
     def give(self) -> None:
-        """Warn of all that was noted."""
+        """Warn of all that was noted, and has not been warned of before."""
         prefix = f"{self.source}: " if self.source else ""
         for message, (count, unit, first) in self._tallies.items():
             tally = f" (1 {unit}, {first})" if count == 1 else f" ({count:,} {unit}s, the first {first})"
-            warn(prefix + message + (tally if count else ""))
+            if message not in self._given:
+                warn(prefix + message + (tally if count else ""))
+        self._given.update(self._tallies)
         self._tallies.clear()

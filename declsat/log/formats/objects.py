@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Enum
 from numbers import Real
+from typing import Any, TypeAlias
 from unicodedata import normalize
 
 import numpy as np
@@ -14,6 +15,8 @@ from declsat import limits
 from declsat.errors import LimitError
 from declsat.log.formats.timestamps import Clock
 from declsat.values import Value
+
+Record: TypeAlias = dict[str, Value | None]
 
 
 def classes_of(thing: object) -> set[tuple[str, str]]:
@@ -60,6 +63,17 @@ def plain_value(thing: object, clock: Clock, depth: int = 0) -> Value | None:
         case list() | tuple() | np.ndarray():
             return list_text(plain_value(item, clock, depth + 1) for item in thing)
     return str(thing) or None
+
+
+def record_of(attributes: Mapping[Any, object], clock: Clock) -> Record:
+    """The attributes as values, with nested ones flattened."""
+    record: Record = {}
+    for key, thing in attributes.items():
+        if type(thing) is int or (type(thing) is str and thing and thing.isascii()):  # Most are, and need no more.
+            record[str(key)] = thing
+        else:
+            record.update(flattened(str(key), thing, clock))
+    return record
 
 
 def flattened(key: str, thing: object, clock: Clock, depth: int = 0) -> Iterator[tuple[str, Value | None]]:

@@ -1,7 +1,7 @@
 """The options for reading a log."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime, tzinfo
 from typing import Self, TypedDict
@@ -22,9 +22,13 @@ _FLAGS = {
 }
 
 
+def command_flag(option: str) -> str:
+    return _FLAGS.get(option, "--" + option.replace("_", "-"))
+
+
 def flag(option: str) -> str:
     """An option as both the command and Python spell it, for messages."""
-    return f"{_FLAGS.get(option, '--' + option.replace('_', '-'))} ({option}= in Python)"
+    return f"{command_flag(option)} ({option}= in Python)"
 
 
 class ReadArguments(TypedDict, total=False):
@@ -144,7 +148,7 @@ def _date_format(name: str, value: object) -> str:
     return text
 
 
-_CHECKS = {
+_CHECKS: dict[str, Callable[[str, object], object]] = {
     "date_format": _date_format,
     "classifier": lambda name, value: "+".join(_texts(name, value)),
     "lifecycle": _transitions,

@@ -1,8 +1,10 @@
-"""The roles of columns and keys (case, activity, timestamp, lifecycle), and the names that each usually has."""
+"""The roles of columns and keys (case, activity, timestamp, lifecycle, sorting), and their usual names."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from unicodedata import normalize
 
 from declsat.errors import suggestion
 from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY
@@ -13,43 +15,84 @@ def folded(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
+def unaccented(name: str) -> str:
+    """The folded name without its accents."""
+    return folded(normalize("NFD", name))
+
+
 @dataclass(frozen=True)
 class Role:
     option: str
     """The reading option that names the column."""
     standard: str
     usual: str
-    """Other names, folded, the likeliest first."""
+    """Other names, folded and without accents, the likeliest first."""
+    possible: str = ""
+    """Names that count only in a table, and only if no other column has one of them."""
+
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        return {name: rank for rank, name in enumerate(dict.fromkeys([folded(self.standard), *self.usual.split()]))}
 
     def find(self, names: Iterable[str]) -> str | None:
         """The likeliest of `names` to have the role."""
-        ranks = {name: rank for rank, name in enumerate([folded(self.standard), *self.usual.split()])}
-        suited = (name for name in names if folded(name) in ranks)
-        return min(suited, key=lambda name: (ranks[folded(name)], name != self.standard), default=None)
+        suited = (name for name in names if unaccented(name) in self._ranks)
+        return min(suited, key=lambda name: (self._ranks[unaccented(name)], name != self.standard), default=None)
+
+    def find_column(self, names: Sequence[str]) -> str | None:
+        """Failing a usual name, the only possible one. Databases and Celonis put `TABLE.` before a column's name."""
+        if found := self.find(names):
+            return found
+        known = {*self._ranks, *self.possible.split()}
+        suited = [name for name in names if {unaccented(name), unaccented(name.rpartition(".")[2])} & known]
+        return suited[0] if len(suited) == 1 else None
+
+
+def _identifiers(nouns: str) -> str:
+    """Names such as `Fall-ID`, `ID du cas` and `caso`."""
+    forms = "{}id {}nummer {}nr id{} iddu{} idde{} iddel{} iddo{} numero{} numerode{} numerodu{} {}"
+    return " ".join(form.format(noun) for form in forms.split() for noun in nouns.split())
 
 
 CASE = Role(
     "case",
     CASE_PREFIX + NAME_KEY,
     "caseid case casekey caseidentifier casename casenumber caseno casenr idcase traceid trace tracename"
-    " processinstanceid processinstance instanceid",
+    " processinstanceid processinstance instanceid ccaseid procinstid processinstancekey prozessinstanz "
+    + _identifiers("fall caso zaak casus przypadek przypadku sprawa sprawy pripad pripadu arende tapaus cas"),
+    # The words for a file of work, and the numbers of SAP's documents.
+    _identifiers("vorgang vorgangs dossier expediente pratica sag sak")
+    + " vbeln ebeln belnr banfn aufnr qmnum objectid",
 )
 ACTIVITY = Role(
     "activity",
     NAME_KEY,
     "activity activityname eventconceptname activitylabel activityen activitytype eventname taskname task event"
-    " action activityid eventtype act",
+    " action activityid eventtype act activityde activitykey ceventname actname aktivitat aktivitaet aktivitatsname"
+    " activite nomactivite nomdelactivite actividad nombreactividad nombredelaactividad attivita nomeattivita"
+    " atividade nomedaatividade actividade activiteit aktivitet aktywnosc czynnosc aktivita aktiviteetti"
+    " tatigkeit taetigkeit prozessschritt ereignis evenement evento gebeurtenis zdarzenie udalost handelse",
+    "tcode transactioncode transaktionscode aufgabe aktion tache tarea tarefa taak actie accion azione",
 )
 TIMESTAMP = Role(
     "timestamp",
     TIME_KEY,
     "timestamp eventtimetimestamp completetimestamp completetime completiontime endtimestamp endtime eventtimestamp"
     " eventtime datetime timestamputc ts time enddate eventdate date starttimestamp starttime startdate",
+    "ctime datestamp dateandtime zeitstempel zeitpunkt datum horodatage dateheure dateetheure marcadetiempo"
+    " marcatemporal fechahora fechayhora fecha dataora dataeora datahora dataehora data tijdstempel tijdstip"
+    " datumtijd tidsstampel tidsstempel tidpunkt dato znacznikczasu aikaleima",
 )
 TRANSITION = Role(
     "lifecycle_column",
     "lifecycle:transition",
     "eventlifecycletransition lifecycle transition lifecycleid lifecyclestate lifecyclestatus eventlifecycle",
+)
+SORTING = Role(
+    "sort_column",
+    "_SORTING",
+    "activitysorting sortingcolumn sortorder sortkey sortindex sort eventorder activityorder eventsequence"
+    " sequencenumber sequenceno sequence seqno seqnr seq sortierung reihenfolge volgorde secuencia sequenza",
 )
 
 

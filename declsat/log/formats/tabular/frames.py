@@ -8,35 +8,40 @@ from numpy.typing import NDArray
 
 from declsat.errors import LogError
 from declsat.log.columns import Column, Moments
+from declsat.log.formats.assembly import Assembler
 from declsat.log.formats.byte_streams import ByteSource
 from declsat.log.formats.extras import import_extra
 from declsat.log.formats.objects import plain_value
+from declsat.log.formats.tabular.header import column_names
+from declsat.log.formats.tabular.row_faults import RowFaults
 from declsat.log.formats.tabular.table import ROWS_PER_PIECE, Piece, Table
 from declsat.log.formats.timestamps import Clock, in_calendar
 from declsat.log.log import NO_TIME
 
 
-def pandas_table(frame: Any, clock: Clock) -> Table:
+def pandas_table(frame: Any, assembler: Assembler) -> Table:
     if levels := [name for name in frame.index.names if name is not None and name not in frame.columns]:
         frame = frame.reset_index(levels)
-    return _loaded(frame.columns, [_pandas_column(series, clock) for _, series in frame.items()], len(frame))
+    columns = [_pandas_column(series, assembler.clock) for _, series in frame.items()]
+    return _loaded(frame.columns, columns, len(frame), assembler)
 
 
-def polars_table(frame: Any, clock: Clock) -> Table:
+def polars_table(frame: Any, assembler: Assembler) -> Table:
     frame = frame.lazy().collect()
-    return _loaded(frame.columns, [_polars_column(series, clock) for series in frame], len(frame))
+    return _loaded(frame.columns, [_polars_column(series, assembler.clock) for series in frame], len(frame), assembler)
 
 
-def dicts_table(events: Sequence[Mapping[object, object]], clock: Clock) -> Table:
+def dicts_table(events: Sequence[Mapping[object, object]], assembler: Assembler) -> Table:
     keys = list(dict.fromkeys(key for event in events for key in event))
-    return _loaded(keys, [_object_column([event.get(key) for event in events], clock) for key in keys], len(events))
+    columns = [_object_column([event.get(key) for event in events], assembler.clock) for key in keys]
+    return _loaded(keys, columns, len(events), assembler)
 
 
-def parquet_table(source: ByteSource, clock: Clock) -> Table:
+def parquet_table(source: ByteSource, assembler: Assembler) -> Table:
     parquet = import_extra("pyarrow.parquet", "parquet", LogError, source.name)
     faults = (OSError, ValueError, import_extra("pyarrow", "parquet", LogError, source.name).ArrowException)
     try:
-        header = parquet.read_schema(source.path).names
+        header = column_names(parquet.read_schema(source.path).names, assembler.notes)
     except faults as fault:
         raise LogError(f"cannot read the Parquet file: {fault}", source.name) from None
 
@@ -46,17 +51,18 @@ def parquet_table(source: ByteSource, clock: Clock) -> Table:
             with parquet.ParquetFile(source.path) as file:
                 for batch in file.iter_batches(ROWS_PER_PIECE):
                     frame = batch.to_pandas(integer_object_nulls=True, ignore_metadata=True)
-                    columns = [_pandas_column(series, clock) for _, series in frame.items()]
-                    yield Piece(columns, np.arange(start, start := start + len(frame)))
+                    columns = [_pandas_column(series, assembler.clock) for _, series in frame.items()]
+                    yield Piece(dict(zip(header, columns, strict=True)), np.arange(start, start := start + len(frame)))
         except faults as fault:
             raise LogError(f"cannot read the Parquet file: {fault}", source.name) from None
 
-    return Table(header, pieces(), lambda row, cause: LogError(cause, f"{source.name}, row {row}"))
+    return Table(header, pieces(), RowFaults(assembler.options, assembler.notes, "row"))
 
 
-def _loaded(header: Sequence[object], columns: list[Column], length: int) -> Table:
-    names = [str(name).strip() for name in header]
-    return Table(names, [Piece(columns, np.arange(length))], lambda row, cause: LogError(cause, f"row {row}"))
+def _loaded(header: Sequence[object], columns: list[Column], length: int, assembler: Assembler) -> Table:
+    names = column_names([str(name).strip() for name in header], assembler.notes)
+    piece = Piece(dict(zip(names, columns, strict=True)), np.arange(length))
+    return Table(names, [piece], RowFaults(assembler.options, assembler.notes, "row"))
 
 
 def _pandas_column(series: Any, clock: Clock) -> Column:

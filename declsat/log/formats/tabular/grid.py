@@ -1,15 +1,15 @@
 """From rows of cells, as CSV files and workbooks have them, to columns."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from unicodedata import normalize
 
 import numpy as np
 
-from declsat.errors import LogError
 from declsat.log.columns import ABSENT, Column
-from declsat.log.formats.notes import Notes
 from declsat.log.formats.spreadsheet import unguarded
+from declsat.log.formats.tabular.row_faults import RowFaults
 from declsat.log.formats.tabular.table import ROWS_PER_PIECE, Piece
 from declsat.values import Value
 
@@ -17,6 +17,7 @@ NumberedRow = tuple[int, Sequence[Value]]
 """A line number and the cells on that line. An empty cell is empty text."""
 
 _PADDING = " \t\r\n\0\xa0\u200b\ufeff\u3000"
+_UNTIDY = ("\n\n", "\n ", " \n", "\n'", "\t", "\r", "\0")
 
 
 def tidied(cell: Value) -> Value | None:
@@ -31,29 +32,41 @@ def header_cells(row: Iterable[Value]) -> list[str]:
     return ["" if (value := tidied(cell)) is None else str(value) for cell in row]
 
 
-def grid_pieces(rows: Iterator[NumberedRow], header: Sequence[Value], notes: Notes) -> Iterator[Piece]:
-    """The rows below the header. Empty rows and repeats of the header are left out."""
+def grid_pieces(
+    rows: Iterator[NumberedRow], header: Sequence[Value], names: Sequence[str], faults: RowFaults
+) -> Iterator[Piece]:
+    """The rows below the header, whose columns get these names. Empty rows and repeats of the header are left out."""
     width = len(header)
     while True:
         # One flat list, because holding a list for each row keeps the garbage collector busy.
         cells: list[Value] = []
         lines = []
         for line, row in islice(rows, ROWS_PER_PIECE):
-            cells += [""] * width if row == header else row if len(row) == width else _fitted(row, header, line, notes)
+            cells += [""] * width if row == header else row if len(row) == width else _fitted(row, header, line, faults)
             lines.append(line)
         if not lines:
             return
-        columns = [Column.of(cells[index::width]).mapped(tidied) for index in range(width)]
-        filled = np.flatnonzero(np.any([column.codes != ABSENT for column in columns], axis=0))
-        yield Piece([column.take(filled).compact() for column in columns], np.array(lines, dtype=np.int64)[filled])
+        columns = {name: _tidied_column(cells[index::width]) for index, name in enumerate(names)}
+        filled = np.flatnonzero(np.any([column.codes != ABSENT for column in columns.values()], axis=0))
+        if len(filled):
+            yield Piece(columns, np.array(lines, dtype=np.int64)).take(filled)
 
 
-def _fitted(row: Sequence[Value], header: Sequence[Value], line: int, notes: Notes) -> Sequence[Value]:
+def _tidied_column(cells: list[Value]) -> Column:
+    column = Column.of(cells)
+    with suppress(TypeError):  # Most columns are plain text, which one search shows to be tidy.
+        text = "\n".join(["", *column.values, ""])  # type: ignore[list-item]
+        if text.isascii() and not any(mark in text for mark in _UNTIDY):
+            return column
+    return column.mapped(tidied)
+
+
+def _fitted(row: Sequence[Value], header: Sequence[Value], line: int, faults: RowFaults) -> Sequence[Value]:
     width = len(header)
     if any(header_cells(row[width:])):
         cause = f"the row has {len(row)} cells, but the header has {width}. Is a value with a separator in it unquoted?"
-        raise LogError(cause, notes.source, line)
+        faults.reject([line], cause)
+        return [""] * width
     if any(header_cells(row)) and any(header_cells(header[len(row) :])):
-        message = "a row has fewer cells than the header, so its last columns are read as empty"
-        notes.count(message, 1, "row", f"on line {line}")
+        faults.short.append(line)
     return [*row[:width], *[""] * (width - len(row))]

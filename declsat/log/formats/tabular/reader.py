@@ -1,152 +1,125 @@
 """From the rows of a table, in any order, to traces."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from declsat.log.columns import ABSENT, Column, Rows, concat_columns
+from declsat.log.columns import ABSENT, Column, Rows
 from declsat.log.formats.assembly import Assembler, Draft
 from declsat.log.formats.objects import name_text
+from declsat.log.formats.tabular.spool import spooled
 from declsat.log.formats.tabular.survey import TableSurvey
-from declsat.log.formats.tabular.table import POSITION, REAL_CASE, UNTIMED, Piece, Table
-from declsat.log.formats.timestamps import NotADateError
+from declsat.log.formats.tabular.table import POSITION, REAL_CASE, Piece, Table
+from declsat.log.formats.tabular.typed_rows import SurveyedPiece, TypedRows, looked_up
 from declsat.log.log import NO_TIME, Log
-from declsat.values import spelled
+from declsat.values import Value, spelled
 
-
-@dataclass(frozen=True)
-class _Events:
-    """Typed rows. `traces` has the position in the log of each row's case."""
-
-    traces: Rows
-    times: NDArray[np.int64]
-    places: Rows
-    columns: Mapping[str, Column]
-
-    @classmethod
-    def concat(cls, parts: Sequence["_Events"]) -> "_Events":
-        if len(parts) == 1:
-            return parts[0]
-        return cls(
-            np.concatenate([part.traces for part in parts]),
-            np.concatenate([part.times for part in parts]),
-            np.concatenate([part.places for part in parts]),
-            concat_columns([(part.columns, len(part.traces)) for part in parts]),
-        )
-
-    def take(self, rows: Rows) -> "_Events":
-        columns = {name: column.take(rows).compact() for name, column in self.columns.items()}
-        return _Events(self.traces[rows], self.times[rows], self.places[rows], columns)
+_CaseRows: TypeAlias = tuple[Rows, TypedRows]
+"""Rows, after the position in the log of each row's case."""
 
 
 def read_table(table: Table, assembler: Assembler) -> Iterator[Log]:
-    survey = TableSurvey(table, assembler)
-    pieces = survey.pieces()
-    first = next(pieces, None)
-    reader, sizes = _TableReader(table, survey, assembler), np.array([*survey.case_sizes.values()], dtype=np.int64)
-    if first is None or not len(sizes):
+    pieces = iter(table.pieces)
+    sample = next(pieces, None) or Piece.empty(table.header)
+    reader, row_count = _TableReader(table, TableSurvey(table, sample, assembler), assembler), 0
+    for draft in reader.drafts(chain([sample], pieces)):
+        row_count += len(draft.times)
+        yield assembler.assemble(draft)
+    table.faults.check_some_are_left(row_count)
+    table.faults.report()
+    if not row_count:
         yield Log.from_traces([], assembler.source)
-        return
-    for events in _whole_traces(map(reader.typed, chain([first], pieces)), sizes):
-        yield assembler.assemble(reader.draft(events))
 
 
-def _whole_traces(parts: Iterable[_Events], sizes: Rows) -> Iterator[_Events]:
+def _whole_traces(parts: Iterable[_CaseRows], sizes: Rows) -> Iterator[_CaseRows]:
     """Regroup the rows so that each group has all rows of the next few cases."""
     outstanding, ends = sizes.copy(), np.append(0, np.cumsum(sizes))
-    waiting: list[_Events] = []
+    waiting: list[_CaseRows] = []
     given = 0
     for part in parts:
         waiting.append(part)
-        np.subtract.at(outstanding, part.traces, 1)
+        np.subtract.at(outstanding, part[0], 1)
         ready = given + int(np.argmax(np.append(outstanding[given:], 1) > 0))
         # Waiting until a fair share is ready keeps interleaved rows from being copied again and again.
-        if ready > given and 4 * (ends[ready] - ends[given]) >= sum(len(events.traces) for events in waiting):
-            events = _Events.concat(waiting)
-            waiting, given = [events.take(np.flatnonzero(events.traces >= ready))], ready
-            yield events.take(np.flatnonzero(events.traces < ready))
+        if ready > given and 4 * (ends[ready] - ends[given]) >= sum(len(traces) for traces, _ in waiting):
+            traces = np.concatenate([traces for traces, _ in waiting])
+            rows = TypedRows.concat([rows for _, rows in waiting])
+            later, now = np.flatnonzero(traces >= ready), np.flatnonzero((traces < ready) & rows.is_readable)
+            waiting, given = [(traces[later], rows.take(later))], ready
+            if len(now):
+                yield traces[now], rows.take(now)
 
 
 class _TableReader:
     def __init__(self, table: Table, survey: TableSurvey, assembler: Assembler) -> None:
-        self._table, self._survey, self._assembler = table, survey, assembler
-        self._conversions = survey.conclude()
-        self._cases = list(survey.case_sizes)
-        self._positions = {case: position for position, case in enumerate(self._cases)}
+        self._faults, self._survey, self._assembler = table.faults, survey, assembler
+        self._sizes: Counter[Value] = Counter()
+        """The number of rows of each case, in order of first appearance."""
 
-    def typed(self, piece: Piece) -> _Events:
-        roles, cases = self._survey.roles, self._survey.cases(piece)
-        columns = {
-            name: column.mapped(self._conversions[name]) if name in self._conversions else column
-            for name, column in self._survey.by_name(piece).items()
-            if name not in (roles.case, *roles.time)
-        }
-        times = self._times(piece)
-        if marks := columns.pop(UNTIMED, None):
-            times[_looked_up(marks, [spelled(str(mark)) is True for mark in marks.values], False) > 0] = NO_TIME
-        traces = _looked_up(cases, [self._positions[str(case)] for case in cases.values], ABSENT)
-        return _Events(traces, times, piece.places, columns)
-
-    def draft(self, events: _Events) -> Draft:
-        first, last = int(events.traces.min()), int(events.traces.max())
-        cases = self._cases[first : last + 1]
-        if real := events.columns.get(REAL_CASE):
-            for trace, name in zip(events.traces.tolist(), real.to_list(), strict=True):
-                cases[trace - first] = name_text(name) or cases[trace - first]
-        events = events.take(self._order(events))
-        columns = {name: column for name, column in events.columns.items() if name not in (REAL_CASE, POSITION)}
-        activity, positions = self._survey.roles.activity, events.columns.get(POSITION)
-        return Draft(
-            cases=cases,
-            offsets=np.searchsorted(events.traces, np.arange(first, last + 2)),
-            times=events.times,
-            event_columns=columns,
-            case_columns={},
-            activity_key=activity,
-            error_at=lambda row, cause: self._table.error_at(int(events.places[row]), cause),
-            placeholders=(positions.codes == ABSENT) & (columns[activity].codes == ABSENT) if positions else None,
+    def drafts(self, pieces: Iterable[Piece]) -> Iterator[Draft]:
+        surveyed = spooled(map(self._surveyed, pieces), self._assembler.source)
+        first = next(surveyed)  # Now the survey has seen every row.
+        self._survey.conclude()
+        cases, positions = list(map(str, self._sizes)), {case: position for position, case in enumerate(self._sizes)}
+        parts = (
+            (
+                looked_up(piece.cases, [positions[case] for case in piece.cases.values], ABSENT),
+                self._survey.typed(piece),
+            )
+            for piece in chain([first], surveyed)
         )
+        for traces, rows in _whole_traces(parts, np.array([*self._sizes.values()], dtype=np.int64)):
+            order = self._order(traces, rows, cases)
+            rows, (present, starts) = rows.take(order), np.unique(traces[order], return_index=True)
+            real = rows.columns.get(REAL_CASE, Column.absent(len(order))).take(starts).to_list()
+            names = [name_text(name) or cases[trace] for name, trace in zip(real, present.tolist(), strict=True)]
+            yield rows.draft(names, np.append(starts, len(order)), self._survey.roles.activity, self._faults)
 
-    def _order(self, events: _Events) -> Rows:
-        """The rows by case, then by stated position or by time, and otherwise as they came."""
-        by_case = np.argsort(events.traces, kind="stable")
-        if positions := events.columns.get(POSITION):
-            stated = [self._position(events, code) for code in range(len(positions.values))]
-            keys = _looked_up(positions, stated, 0)[by_case]
-        elif self._assembler.options.sort and (events.times != NO_TIME).any():
-            keys = self._sort_times(events, by_case)
-        else:
-            return by_case
-        return by_case[np.lexsort((keys, events.traces[by_case]))]
+    def _surveyed(self, piece: Piece) -> SurveyedPiece:
+        surveyed = self._survey.add(piece)
+        cases = surveyed.cases
+        self._sizes.update({cases.values[code]: size for code, size in Counter(cases.codes.tolist()).items()})
+        return surveyed
 
-    def _position(self, events: _Events, code: int) -> int:
-        column = events.columns[POSITION]
+    def _order(self, traces: Rows, rows: TypedRows, cases: list[str]) -> Rows:
+        """The rows by case; then by stated position, or by time and the sorting column; otherwise as they came."""
+        by_case, notes = np.argsort(traces, kind="stable"), self._assembler.notes
+        traces, keys = traces[by_case], []
+        if positions := rows.columns.get(POSITION):
+            stated = [self._position(rows, code) for code in range(len(positions.values))]
+            return by_case[np.lexsort((looked_up(positions, stated, 0)[by_case], traces))]
+        if sorting := rows.columns.get(self._survey.roles.sorting or ""):
+            keys.append(_with_gaps_filled(looked_up(sorting, _ranks(sorting), NO_TIME)[by_case], traces))
+        if (times := rows.times[by_case]).max() != NO_TIME:
+            notes.record("sort", self._assembler.options.sort)
+            if self._assembler.options.sort:
+                keys.append(_with_gaps_filled(times, traces))
+                if len(untimed := np.flatnonzero(times == NO_TIME)):
+                    message = "a row has no timestamp, and stays behind the row of its case that is above it"
+                    notes.count(message, len(untimed), "row", f"in case {cases[traces[untimed[0]]]!r}")
+        return by_case[np.lexsort((*keys, traces))]
+
+    def _position(self, rows: TypedRows, code: int) -> int:
+        column = rows.columns[POSITION]
         position = spelled(name_text(column.values[code]))
         if not isinstance(position, int | float) or not 0 <= position < 2**53:
-            place = int(events.places[np.argmax(column.codes == code)])
-            raise self._table.error_at(place, f"{POSITION!r} holds {position!r}, which is not a position")
+            place = int(rows.places[np.argmax(column.codes == code)])
+            raise self._faults.error(place, f"{POSITION!r} holds {position!r}, which is not a position")
         return int(position)
 
-    def _sort_times(self, events: _Events, by_case: Rows) -> NDArray[np.int64]:
-        """A row without a timestamp sorts with the row of its case that came before it."""
-        times, traces = events.times[by_case], events.traces[by_case]
-        if len(untimed := np.flatnonzero(times == NO_TIME)):
-            message = "a row has no timestamp, and stays behind the row of its case that is above it"
-            self._assembler.notes.count(message, len(untimed), "row", f"in case {self._cases[traces[untimed[0]]]!r}")
-        anchors = (times != NO_TIME) | (np.diff(traces, prepend=-1) != 0)
-        return times[np.maximum.accumulate(np.where(anchors, np.arange(len(times)), 0))]
 
-    def _times(self, piece: Piece) -> NDArray[np.int64]:
-        column, clock = self._survey.timestamps(piece), self._assembler.clock
-        try:
-            return clock.times_of(column)
-        except NotADateError as fault:
-            cause = clock.explain(column[fault.index], "+".join(self._survey.roles.time))
-            raise self._table.error_at(int(piece.places[fault.index]), cause) from None
+def _with_gaps_filled(keys: Rows, traces: Rows) -> Rows:
+    """A row whose sort key is NO_TIME sorts with the row of its case that came before it."""
+    anchors = (keys != NO_TIME) | (np.diff(traces, prepend=-1) != 0)
+    return keys[np.maximum.accumulate(np.where(anchors, np.arange(len(keys)), 0))]
 
 
-def _looked_up(column: Column, by_code: Sequence[int], if_absent: int) -> Rows:
-    return np.array([*by_code, if_absent], dtype=np.int64)[column.codes]
+def _ranks(column: Column) -> list[int]:
+    """The rank of each value: numbers first, padded ones such as `0010` too, and then the rest by their text."""
+    values = (spelled(value) if isinstance(value, str) else value for value in column.values)
+    keys = [(0, value, "") if isinstance(value, int | float) else (1, 0, name_text(value)) for value in values]
+    ranks = {key: rank for rank, key in enumerate(sorted(set(keys)))}
+    return [ranks[key] for key in keys]

@@ -3,14 +3,16 @@
 import pickle
 import tempfile
 from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 from declsat.errors import LogError
-from declsat.log.formats.tabular.table import Piece
+
+_Piece = TypeVar("_Piece")
 
 _BYTES_IN_MEMORY = 16 * 2**20
 
 
-def spooled(pieces: Iterable[Piece], source: str | None) -> Iterator[Piece]:
+def spooled(pieces: Iterable[_Piece], source: str | None) -> Iterator[_Piece]:
     """The same pieces, but the first comes only after the last has been taken."""
     last, count = None, 0
     try:

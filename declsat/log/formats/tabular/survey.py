@@ -1,97 +1,85 @@
-"""A first pass over a table: its cases, and how its columns spell their values."""
+"""A first pass over a table: which rows can be read, and how its columns spell their values."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections import defaultdict
 
 import numpy as np
 
-from declsat.log.columns import ABSENT, Column
+from declsat.log.columns import ABSENT
 from declsat.log.formats.assembly import Assembler
-from declsat.log.formats.dates import is_date
+from declsat.log.formats.lifecycles import lifecycle_key
 from declsat.log.formats.objects import name_text
-from declsat.log.formats.read_options import flag
-from declsat.log.formats.tabular.cells import CellShape
-from declsat.log.formats.tabular.header import column_names, find_roles
-from declsat.log.formats.tabular.spool import spooled
+from declsat.log.formats.tabular.role_columns import find_roles
 from declsat.log.formats.tabular.table import POSITION, REAL_CASE, UNTIMED, Piece, Table
-from declsat.log.formats.tabular.time_profile import TimestampProfile, timestamp_column
+from declsat.log.formats.tabular.time_profile import TimestampProfile
+from declsat.log.formats.tabular.timestamp_cells import TimestampCells
 from declsat.log.formats.tabular.type_inference import ColumnProfile, Conversion, TypeInference
-from declsat.values import Value
+from declsat.log.formats.tabular.typed_rows import SurveyedPiece, TypedRows, typed_rows
 
-_ROUNDED_CASES = "the case ids look like rounded numbers, so different cases may have merged"
-_ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")
+_ROUNDED_NUMBER = r"(?m)^\d[.,]\d+E\+\d\d$"
 
 
 class TableSurvey:
-    def __init__(self, table: Table, assembler: Assembler) -> None:
+    """`add` each piece, `conclude`, and then have each piece `typed`. `sample` is the first, and decides the roles."""
+
+    def __init__(self, table: Table, sample: Piece, assembler: Assembler) -> None:
         self._table, self._assembler = table, assembler
-        self.names = column_names(table.header, assembler.notes)
-        assembler.check_keys(self.names)
-        self.roles = find_roles(self.names, assembler.options, assembler.source)
-        self.case_sizes: Counter[str] = Counter()
-        """The number of rows of each case, in order of first appearance."""
-        with_roles = (self.roles.case, self.roles.activity, *self.roles.time, REAL_CASE, POSITION, UNTIMED)
-        self._profiles = {name: ColumnProfile() for name in self.names if name not in with_roles and table.is_untyped}
+        assembler.check_keys(sample.columns)
+        roles = self.roles = find_roles(table, sample, assembler.options, assembler.notes)
+        self._stamps = TimestampCells(roles.time, sample, assembler.clock, assembler.notes)
+        self._not_in_payload = {roles.case, *roles.time.moment} - {*roles.time.in_payload}
+        self._profiles: defaultdict[str, ColumnProfile] = defaultdict(ColumnProfile)
+        self._conversions: dict[str, Conversion] = {}
         self._timestamps = TimestampProfile()
         self._activities: set[str] = set()
-        self._first_values: dict[str, Value] = {}
 
-    def by_name(self, piece: Piece) -> dict[str, Column]:
-        return dict(zip(self.names, piece.columns, strict=True))
+    def add(self, piece: Piece) -> SurveyedPiece:
+        self._assembler.check_keys(piece.columns)
+        piece, roles = self._readable(piece), self.roles
+        cases, stamps = piece.column(roles.case), self._stamps.of(piece)
+        names = cases.mapped(name_text)
+        is_rounded = any(isinstance(case, float) and abs(case) >= 2**53 for case in cases.values)
+        if is_rounded or (self._table.is_untyped and re.search(_ROUNDED_NUMBER, "\n".join(map(str, names.values)))):
+            self._assembler.notes.add("the case ids look like rounded numbers, so different cases may have merged")
+        self._timestamps.add(stamps)
+        self._activities.update(map(name_text, piece.column(roles.activity).values))
+        payload = piece.without(*self._not_in_payload)
+        data = payload.without(roles.activity, REAL_CASE, POSITION, UNTIMED).columns
+        lifecycle_key(data, self._assembler.options, self._assembler.notes)
+        for name, column in data.items() if self._table.is_untyped else ():
+            self._profiles[name].add(column)
+        return SurveyedPiece(names, stamps, payload)
 
-    def cases(self, piece: Piece) -> Column:
-        column = self.by_name(piece)[self.roles.case]
-        if len(lacking := np.flatnonzero(column.codes == ABSENT)):
-            cause = f"the row has no case: its {self.roles.case!r} is empty"
-            raise self._table.error_at(int(piece.places[lacking[0]]), cause)
-        return column.mapped(name_text)
-
-    def timestamps(self, piece: Piece) -> Column:
-        columns = [self.by_name(piece)[name] for name in self.roles.time]
-        return timestamp_column(columns or [Column.absent(len(piece.places))], self._assembler.clock)
-
-    def pieces(self) -> Iterator[Piece]:
-        """The rows of the table. The survey is complete by the time the first piece comes."""
-        return spooled(map(self._add, self._table.pieces), self._assembler.source)
-
-    def _add(self, piece: Piece) -> Piece:
-        columns, cases = self.by_name(piece), self.cases(piece)
-        self.case_sizes.update({str(cases.values[code]): size for code, size in Counter(cases.codes.tolist()).items()})
-        self._timestamps.add(self.timestamps(piece))
-        self._activities.update(map(name_text, columns[self.roles.activity].values))
-        for name, profile in self._profiles.items():
-            profile.add(columns[name])
-        if not self._table.is_untyped:
-            firsts = {name: column.values[0] for name, column in columns.items() if len(column.values)}
-            self._first_values = firsts | self._first_values
-        if any(isinstance(case, float) and abs(case) >= 2**53 for case in columns[self.roles.case].values):
-            self._assembler.notes.add(_ROUNDED_CASES)
-        return piece
-
-    def conclude(self) -> dict[str, Conversion]:
-        """Settle how timestamps are parsed, note what is ambiguous, and give the conversion of each text column."""
+    def conclude(self) -> None:
+        """Settle how timestamps and other cells are parsed, and note what is ambiguous."""
         options, clock, notes = self._assembler.options, self._assembler.clock, self._assembler.notes
         self._timestamps.settle(clock, [profile.day_order for profile in self._profiles.values()], notes)
-        if not self.roles.time and options.timestamp is None and (dated := self._dated_columns()):
-            advice = f"If {dated[0]!r} is the timestamp, name it with {flag('timestamp')}."
-            notes.add(f"found no timestamp column, so the rows keep their order. {advice}")
         if self._table.is_untyped:
-            self._note_damage_by_spreadsheets()
-        inference = TypeInference(self._profiles, options.decimal, self._table.separator, clock, notes)
-        return {name: inference.conversion(name) for name in self._profiles}
+            self._note_activities_in_two_spellings()
+            inference = TypeInference(self._profiles, options.decimal, self._table.separator, clock, notes)
+            self._conversions = {name: inference.conversion(name) for name in self._profiles}
 
-    def _dated_columns(self) -> list[str]:
-        dated = [name for name, profile in self._profiles.items() if profile.mostly(CellShape.DATE)]
-        dated += [name for name, value in self._first_values.items() if is_date(str(value))]
-        return [name for name in dated if name not in (self.roles.case, self.roles.activity)]
+    def typed(self, piece: SurveyedPiece) -> TypedRows:
+        time_name = "+".join(self.roles.time.moment)
+        return typed_rows(piece, self._conversions, time_name, self._assembler.clock, self._table.faults)
 
-    def _note_damage_by_spreadsheets(self) -> None:
-        notes = self._assembler.notes
-        if any(map(_ROUNDED_NUMBER.fullmatch, self.case_sizes)):
-            notes.add(_ROUNDED_CASES)
+    def _readable(self, piece: Piece) -> Piece:
+        """Without the rows that have no case or no activity."""
+        faults, (case, activity) = self._table.faults, (self.roles.case, self.roles.activity)
+        is_bad = piece.column(case).codes == ABSENT
+        faults.reject(piece.places[is_bad].tolist(), f"the row has no case: its {case!r} is empty")
+        if faults.skips:  # Otherwise the assembler refuses them, unless the lifecycle filter drops them.
+            is_nameless = (piece.column(activity).codes == ABSENT) & ~is_bad
+            if POSITION in piece.columns:
+                is_nameless &= piece.columns[POSITION].codes != ABSENT
+            faults.reject(piece.places[is_nameless].tolist(), f"the row has no activity: its {activity!r} is empty")
+            is_bad |= is_nameless
+        return piece.take(np.flatnonzero(~is_bad)) if is_bad.any() else piece
+
+    def _note_activities_in_two_spellings(self) -> None:
         spellings: dict[str, str] = {}
         for activity in sorted(self._activities):
             if (other := spellings.setdefault(activity.casefold(), activity)) != activity and len(activity) > 1:
-                notes.add(f"{other!r} and {activity!r} differ only in letter case, but are two activities")
+                message = f"{other!r} and {activity!r} differ only in letter case, but are two activities"
+                self._assembler.notes.add(message)
                 return

@@ -1,10 +1,12 @@
 """The one form in which files, sheets and frames hand their rows to the table reader."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from declsat.errors import LogError
+import numpy as np
+
 from declsat.log.columns import Column, Rows
+from declsat.log.formats.tabular.row_faults import RowFaults
 
 ROWS_PER_PIECE = 20_000
 
@@ -19,17 +21,33 @@ UNTIMED = "declsat:untimed"
 
 @dataclass(frozen=True)
 class Piece:
-    """Consecutive rows: a column for each name of the header, and the line or row number of each row."""
+    """Consecutive rows: their columns by name, and the line or row number of each."""
 
-    columns: Sequence[Column]
+    columns: Mapping[str, Column]
     places: Rows
+
+    @classmethod
+    def empty(cls, names: Iterable[str]) -> "Piece":
+        return cls(dict.fromkeys(names, Column.absent(0)), np.arange(0))
+
+    def column(self, name: str) -> Column:
+        return self.columns.get(name) or Column.absent(len(self.places))
+
+    def without(self, *names: str) -> "Piece":
+        return Piece({name: column for name, column in self.columns.items() if name not in names}, self.places)
+
+    def take(self, rows: Rows) -> "Piece":
+        return Piece({name: column.take(rows).compact() for name, column in self.columns.items()}, self.places[rows])
 
 
 @dataclass(frozen=True)
 class Table:
     header: Sequence[str]
+    """The names of the columns, for when there is no piece to tell them."""
     pieces: Iterable[Piece]
-    error_at: Callable[[int, str], LogError]
+    faults: RowFaults
     is_untyped: bool = False
     """Whether text may stand for a number, a boolean or a date."""
     separator: str | None = None
+    case: str | None = None
+    """The column that tells the cases apart, where the format fixes that."""

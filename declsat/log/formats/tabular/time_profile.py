@@ -1,19 +1,15 @@
-"""How a table spells its timestamps: the order of day and month, numbers for dates, and dates in two columns."""
+"""How a table spells its timestamps: the order of day and month, and numbers for dates."""
 
 import math
-import re
 from collections.abc import Sequence
-from datetime import UTC, datetime
 
 from declsat.log.columns import Column, Moments
-from declsat.log.formats.dates import DAY_AND_MONTH, NO_DATE, is_date
+from declsat.log.formats.dates import DAY_AND_MONTH, NO_DATE
 from declsat.log.formats.notes import Notes
 from declsat.log.formats.read_options import flag
 from declsat.log.formats.tabular.cells import number_in
 from declsat.log.formats.timestamps import Clock
-from declsat.values import Value
 
-_MIDNIGHT = re.compile(r"[T ]00:00(?::00)?$")
 _NUMBER_FORMATS = (
     (19_000_101, 22_001_231, "%Y%m%d"),
     (1900e8, 2201e8, "%Y%m%d%H%M"),
@@ -24,6 +20,7 @@ _NUMBER_FORMATS = (
     (1e17, 1e20, "unix-ns"),
 )
 _EXCEL_DAYS = (20_000, 80_000)
+_DECISIVE_LEAD = 100
 
 
 class DayOrder:
@@ -49,23 +46,25 @@ class TimestampProfile:
     def __init__(self) -> None:
         self.day_order = DayOrder()
         self._least, self._most = math.inf, -math.inf
-        self._only_numbers = True
+        self._lead_of_numbers = 0
+        """How many more values are numbers than are not."""
 
     def add(self, column: Column) -> None:
         for value in () if isinstance(column.values, Moments) else column.values:
             if isinstance(value, str) and not value[:4].isdigit():  # Most start with the year, which leaves no doubt.
                 self.day_order.add(value)
-            if self._only_numbers and (text := str(value)).lower() not in NO_DATE:
+            if self._lead_of_numbers > -_DECISIVE_LEAD and (text := str(value)).lower() not in NO_DATE:
                 number = number_in(text.replace(",", "."), ".")
-                self._only_numbers = number is not None
-                self._least, self._most = min(self._least, number or 0), max(self._most, number or 0)
+                self._lead_of_numbers += -1 if number is None else 1
+                if number is not None:
+                    self._least, self._most = min(self._least, number), max(self._most, number)
 
     def settle(self, clock: Clock, others: Sequence[DayOrder], notes: Notes) -> None:
         """Set the date format and day order where no option does. `others` are from the table's other columns."""
         if clock.date_format:
             return
         order = self.day_order
-        if self._only_numbers and self._least <= self._most:
+        if self._lead_of_numbers > 0:
             clock.date_format = self._number_format(notes)
         if clock.day_first is None:
             proven = {other.day_first for other in ([order] if order.day_first is not None else others)} - {None}
@@ -86,20 +85,3 @@ class TimestampProfile:
         advice = f"Name another unit with {flag('date_format')}, or another column or 'none' with {flag('timestamp')}."
         notes.add(f"the timestamps are bare numbers and are read as {unit}. {advice}")
         return "excel" if is_excel else "unix"
-
-
-def timestamp_column(columns: Sequence[Column], clock: Clock) -> Column:
-    """The one column that is given, or a date and a time of day put together."""
-    if len(columns) == 1:
-        return columns[0]
-    return Column.of(_joined(day, hour, clock) for day, hour in zip(*map(Column.to_list, columns), strict=True))
-
-
-def _joined(day: Value | None, hour: Value | None, clock: Clock) -> Value | None:
-    if day is None or hour is None:
-        return day if hour is None else hour
-    if isinstance(hour, datetime) or is_date(str(hour)):
-        return hour
-    if isinstance(day, datetime):
-        day = day.astimezone(clock.zone or UTC).date().isoformat()
-    return f"{_MIDNIGHT.sub('', str(day))} {hour}"

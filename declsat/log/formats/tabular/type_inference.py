@@ -79,6 +79,8 @@ class TypeInference:
         notes: Notes,
     ) -> None:
         self._profiles, self._decimal, self._separator = profiles, decimal, separator
+        if decimal:
+            notes.record("decimal", decimal)
         self._clock, self._notes = clock, notes
         self._marks = {mark for profile in profiles.values() for mark in profile.marks}
 
@@ -135,6 +137,9 @@ class TypeInference:
         return mark
 
     def _to_numbers(self, mark: str) -> Conversion:
+        if mark == ",":
+            self._notes.record("decimal", mark)
+
         def convert(text: str) -> Value:
             number = number_in(text, mark)
             if number is None and (own_mark := _MARKS.get(shape_of(text))):
@@ -150,6 +155,8 @@ class TypeInference:
             cause = f"day and month are ambiguous in {order.ambiguous!r}, so the column {name!r} stays text"
             self._notes.add(f"{cause}. Say which comes first with {flag('day_first')}.")
             return _of_text(str)
+        if order.ambiguous and day_first is not None:
+            self._notes.record("day_first", day_first)
 
         def convert(text: str) -> Value:
             moment = (clock.parse(text) if clock.date_format else None) or parse_date(text, day_first)

@@ -20,7 +20,7 @@ from declsat.log.formats.tabular.grid import tidied
 from declsat.log.formats.tabular.table import REAL_CASE
 from declsat.log.formats.tabular.type_inference import ColumnProfile, TypeInference
 from declsat.log.formats.timestamps import Clock
-from declsat.log.formats.xes.writer import check_xml_text
+from declsat.log.formats.xes.markup import check_xml_text
 from declsat.log.log import Log
 from declsat.values import Value, kind_of
 

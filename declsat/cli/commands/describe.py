@@ -1,0 +1,37 @@
+"""`declsat describe`"""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from declsat.cli.options.inputs import LogOptions, LogPath
+from declsat.cli.options.outputs import OUTPUT_PANEL, OutputOptions, rows_option
+from declsat.cli.parameters import Option
+from declsat.cli.progress_bar import progress_bar
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+
+def describe(
+    log: LogPath,
+    *,
+    output: OutputOptions,
+    top: Annotated[
+        int | None, Option(metavar="N", min=0, help="Entries in each list; 0 for all.", section=OUTPUT_PANEL)
+    ] = None,
+    rows: Annotated[
+        Literal["activities", "keys", "variants", "lifecycles"], rows_option("activities, keys, variants or lifecycles")
+    ] = "activities",
+    reading: LogOptions,
+) -> None:
+    """Say what a log holds and how it was read. Run this first on a new file."""
+    from declsat.describing import description
+
+    def view() -> "RenderableType":
+        from declsat.cli.views.log_overview import overview
+
+        return overview(found, top)
+
+    output.check(inputs=[log])
+    with progress_bar("Reading cases") as progress:
+        found = description.describe(reading.log_file(log), progress=progress)
+    output.emit(document=found.to_dict, frame=lambda: getattr(found, rows), view=view)

@@ -1,0 +1,1 @@
+"""What a log holds, and how it was read."""

@@ -1,0 +1,74 @@
+"""The timestamp of each row as one cell, where a table spreads it over several columns."""
+
+import re
+from datetime import UTC, datetime
+
+import numpy as np
+
+from declsat.log.columns import ABSENT, Column
+from declsat.log.formats.dates import NO_DATE, is_date
+from declsat.log.formats.notes import Notes
+from declsat.log.formats.objects import name_text
+from declsat.log.formats.tabular.table import Piece
+from declsat.log.formats.tabular.time_columns import TimeColumns
+from declsat.log.formats.timestamps import Clock
+from declsat.values import Value
+
+_MIDNIGHT = re.compile(r"[T ]00:00(?::00)?$")
+
+
+class TimestampCells:
+    def __init__(self, columns: TimeColumns, sample: Piece, clock: Clock, notes: Notes) -> None:
+        self._columns, self._clock, self._notes = columns, clock, notes
+        self._is_spelled_out = clock.date_format is not None
+        # A spreadsheet strips the zeros from 091500, so only the whole column tells HHMMSS from HHMM.
+        hours = sample.column(columns.moment[1]).values if columns.moment[1:] else ()
+        self._hour_digits = 6 if any(len(name_text(hour)) > 4 for hour in hours) else 4
+
+    def of(self, piece: Piece) -> Column:
+        stamps = self._joined(self._columns.moment, piece)
+        if not self._columns.start:
+            return stamps
+        ends = stamps.mapped(_if_present)
+        if not (is_open := ends.codes == ABSENT).any():
+            return ends
+        starts = self._joined(self._columns.start, piece).mapped(_if_present)
+        if count := np.count_nonzero(is_open := is_open & (starts.codes != ABSENT)):
+            end, start = "+".join(self._columns.moment), "+".join(self._columns.start)
+            message = f"a step has no {end!r}, so its {start!r} is taken as its timestamp"
+            self._notes.count(message, int(count), "row", f"being row {piece.places[np.argmax(is_open)]}")
+        return ends.or_else(starts).compact()
+
+    def _joined(self, names: tuple[str, ...], piece: Piece) -> Column:
+        if len(names) < 2:
+            return piece.column(names[0]) if names else Column.absent(len(piece.places))
+        days, hours = piece.column(names[0]).mapped(self._day), piece.column(names[1]).mapped(self._hour)
+        return Column.of(map(_day_and_hour, days.to_list(), hours.to_list()))
+
+    def _day(self, day: Value) -> Value | None:
+        if isinstance(day, datetime):
+            return day.astimezone(self._clock.zone or UTC).date().isoformat()
+        text = _MIDNIGHT.sub("", name_text(day))
+        is_compact = len(text) == 8 and text.isdigit() and not self._is_spelled_out
+        return _if_present(text) and (f"{text[:4]}-{text[4:6]}-{text[6:]}" if is_compact else text)
+
+    def _hour(self, hour: Value) -> Value | None:
+        """A time of day with a space before it, or a whole timestamp."""
+        text = name_text(hour)
+        if isinstance(hour, datetime) or (len(text) > 8 and is_date(text)):
+            return hour
+        if text.isdigit() and len(text) <= 6 and not self._is_spelled_out:
+            digits = text.zfill(self._hour_digits).ljust(6, "0")
+            text = f"{digits[:2]}:{digits[2:4]}:{digits[4:]}"
+        return _if_present(text) and f" {text}"
+
+
+def _day_and_hour(day: Value | None, hour: Value | None) -> Value | None:
+    if isinstance(hour, str) and hour.startswith(" "):
+        # SAP gives a row without a date the time 000000.
+        return f"{day or ''}{hour}" if day or hour.strip(" 0:") else None
+    return hour or day
+
+
+def _if_present(cell: Value) -> Value | None:
+    return None if isinstance(cell, str) and cell.lower() in NO_DATE else cell
