@@ -1,8 +1,10 @@
 """The histogram of a score from 0 to 1, in bands fine enough to show its shape."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 _MOST_BANDS = 10
 _STEPS_IN_HUNDREDTHS = (1, 2, 5, 10)
@@ -25,17 +27,14 @@ class Band:
         return "exactly 1" if self.low == 1 else f"{self.low:.2f} to under {self.high:.2f}"
 
 
-def distribution(scores: Sequence[float]) -> tuple[list[Band], list[int]]:
+def distribution(scores: ArrayLike) -> tuple[list[Band], list[int]]:
     """The bands from the lowest score up, and the band of each score."""
-    hundredths = [_hundredths(score) for score in scores]
-    span = 100 - min(hundredths, default=100)
+    values = np.asarray(scores, dtype=np.float64)
+    # Rounding keeps 1 - 0.3, which is just under 0.7 as a float, in the band of 0.7.
+    hundredths = np.where(values >= 1, 100, (100 * values).round(6).clip(0, 99)).astype(np.int64)
+    span = 100 - int(hundredths.min(initial=100))
     step = next(step for step in _STEPS_IN_HUNDREDTHS if span <= step * _MOST_BANDS)
     first = 100 - step * (math.ceil(span / step) or _MOST_BANDS)
-    places = [(each - first) // step for each in hundredths]
+    places = ((hundredths - first) // step).tolist()
     lows = range(first, 101, step)
     return [Band(low / 100, (low + step) / 100, places.count(place)) for place, low in enumerate(lows)], places
-
-
-def _hundredths(score: float) -> int:
-    # Rounding keeps 1 - 0.3, which is just under 0.7 as a float, in the band of 0.7.
-    return 100 if score >= 1 else min(99, max(0, math.floor(round(100 * score, 6))))

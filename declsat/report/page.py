@@ -1,57 +1,100 @@
-"""The HTML report: one page that holds its own style, script and data."""
+"""The HTML report: one page that holds its own style, script and data. The log is read a batch at a time."""
 
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.resources import files
-from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
-from jinja2 import Environment, StrictUndefined, Template
+import numpy as np
+from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 from markupsafe import Markup
+from numpy.typing import NDArray
 
-from declsat.inputs.vocabulary import Vocabulary
-from declsat.report.findings import Findings
+from declsat.log.log import Log
+from declsat.report import summaries, wording
+from declsat.report.analysis.breakdowns import start_times
+from declsat.report.analysis.causes import Cause, find_causes
+from declsat.report.analysis.dimensions import dimensions_of
+from declsat.report.charts import Lateness, Timeline, TrendChart
+from declsat.report.findings import Findings, RuleSummary
 from declsat.report.histogram import distribution
-from declsat.report.page_data import page_data
-from declsat.report.wording import counted, number, percent, printable, score
+from declsat.report.page_data import PageData
+from declsat.report.provenance import Provenance
 
-_SCRIPTS = ("elements.js", "story.js", "cases.js", "start.js")
+_SCRIPTS = ("elements.js", "data.js", "story.js", "repair.js", "variants.js", "cases.js", "breakdown.js", "start.js")
+_RULES_IN_DETAIL = 8
+_CAUSES_PER_RULE = 4
+
+
+class RuleInDetail(NamedTuple):
+    rule: RuleSummary
+    trend: TrendChart | None
+    lateness: Lateness | None
+    causes: Sequence[Cause]
 
 
 def report_page(findings: Findings) -> str:
-    log = findings.evaluation().log
+    rules = findings.broken_rules(_RULES_IN_DETAIL)
+    provenance, data = Provenance(findings), PageData(findings)
+    starts = [np.zeros(0, dtype=np.int64)]
+    late_by: dict[int, list[NDArray[np.float64]]] = {rule.position: [] for rule in rules}
+
+    def noted() -> Iterator[Log]:
+        for first, batch in findings.numbered_batches():
+            violations = findings.violations_in(first, batch)
+            provenance.add(batch)
+            data.add(first, batch, violations)
+            starts.append(start_times(batch))
+            for rule, parts in late_by.items():
+                parts.append(violations.late_by[violations.constraint == rule])
+            yield batch
+
+    dimensions = dimensions_of(noted())
+    causes, timeline = find_causes(findings, dimensions, list(late_by)), Timeline(np.concatenate(starts))
+    details = [
+        RuleInDetail(
+            rule,
+            timeline.chart(findings.activated[:, rule.position], ~findings.holds[:, rule.position]),
+            Lateness.of(np.concatenate(late_by[rule.position])),
+            [cause for cause in causes if cause.constraint == rule.position][:_CAUSES_PER_RULE],
+        )
+        for rule in rules
+    ]
     bands, band_of_case = distribution(findings.scores)
+    shown_causes = [cause for each in details for cause in each.causes]
     return template("report.html").render(
         findings=findings,
-        figures=findings.figures | {"Events": number(log.event_count)},
-        log_name=_file_name(findings.source),
-        model_name=_file_name(findings.model.source),
+        provenance=provenance,
+        rules=[findings.rule(position) for position in findings.ranking],
         bands=bands,
-        # The reader never saw the terminal, and must still learn why "all fine" may be false.
-        warnings=[message[0].upper() + message[1:] for message in Vocabulary(findings.model, log).cautions()],
-        # These three are the only parts that the template does not escape.
+        trend=timeline.chart(np.ones_like(findings.conforms), ~findings.conforms),
+        details=details,
+        # These are the only parts that the template does not escape.
+        diagram=Markup(""),
         style=Markup(_asset("report.css")),
         script=Markup("\n".join(map(_asset, _SCRIPTS))),
-        data=Markup(page_data(findings, band_of_case)),
+        data=Markup(data.as_json(band_of_case, list(late_by), dimensions, shown_causes)),
     )
 
 
 @cache
 def template(name: str) -> Template:
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, finalize=_shown, trim_blocks=True, lstrip_blocks=True
+        loader=FunctionLoader(_asset),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.globals.update(counted=counted, number=number, percent=percent, score=score)
-    return environment.from_string(_asset(name))
+    helpers = ("ASSOCIATION", "counted", "number", "percent", "sentence_case")
+    environment.globals.update({name: getattr(wording, name) for name in helpers}, summaries=summaries)
+    return environment.get_template(name)
 
 
 def _shown(value: Any) -> Any:
-    return printable(value) if type(value) is str else value
+    return wording.printable(value) if type(value) is str else value
 
 
 def _asset(name: str) -> str:
     return (files("declsat.report") / "assets" / name).read_text(encoding="utf-8")
-
-
-def _file_name(path: str | None) -> str | None:
-    """The report is handed on, so it leaves out the folders of the machine that made it."""
-    return PurePath(path).name if path else None

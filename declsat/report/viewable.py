@@ -1,17 +1,25 @@
 """What every result can do to show itself. The renderers are imported on use, since most runs need none."""
 
+from __future__ import annotations
+
 import os
 from abc import ABC, abstractmethod
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from declsat.report.findings import Findings
 from declsat.runtime.files import write_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from declsat.report.analysis.breakdowns import Period
 
 _NOTEBOOK_ROWS = 8
 
 
 class Viewable(ABC):
-    """A result of align, similarity or repair. A dataclass that inherits this needs `repr=False`."""
+    """A result with a verdict for each case. A dataclass that inherits this needs `repr=False`."""
 
     @abstractmethod
     def _findings(self) -> Findings:
@@ -36,3 +44,36 @@ class Viewable(ABC):
         if path is not None:
             write_text(path, page)
         return page
+
+    def to_excel(self, path: str | os.PathLike[str]) -> None:
+        """Write a workbook with the summary, the rules, the cases and the violations."""
+        from declsat.report.excel import write_findings
+
+        write_findings(self._findings(), path)
+
+
+class Analysable(Viewable):
+    """A result that also says where and when its rules are broken."""
+
+    @cached_property
+    def causes(self) -> pd.DataFrame:
+        """constraint, segment, cases, violated, rate, rate_elsewhere; the strongest first.
+
+        A row is a segment of the cases that activate a constraint, in which it is broken much more often than in the
+        others. That is an association, and no proof of a cause.
+        """
+        from declsat.report.analysis.causes import causes_frame
+
+        return causes_frame(self._findings())
+
+    def trend(self, period: Period = "month") -> pd.DataFrame:
+        """period, constraint, activated, violated: by the day, week, month, quarter or year in which cases began."""
+        from declsat.report.analysis.breakdowns import trend
+
+        return trend(self._findings(), period)
+
+    def by(self, key: str) -> pd.DataFrame:
+        """The key, constraint, activated, violated: cases by their values of a case or event attribute."""
+        from declsat.report.analysis.breakdowns import by_key
+
+        return by_key(self._findings(), key)

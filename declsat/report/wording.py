@@ -1,17 +1,28 @@
 """Numbers, values and names as people read them, the same in every view."""
 
-import re
-from collections.abc import Collection
-from datetime import UTC, datetime
+from __future__ import annotations
 
+import re
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
+
+from declsat.relational.blame.figures import figure_words
 from declsat.values import Value
 
-# Control characters, line separators, the marks that reorder text, and halves of surrogate pairs.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+if TYPE_CHECKING:
+    from declsat.model.model import Model
+
+# Control characters, line separators, the marks that reorder text, halves of surrogate pairs, and non-characters.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_NAMES_IN_A_LIST = 5
+
+ASSOCIATION = "These are associations, among the cases to which a rule applies. They do not prove a cause."
 
 
 def printable(text: str) -> str:
     """The text on one line, with every character that could steer a terminal written as its escape."""
+    if text.isprintable():
+        return text
     return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
@@ -51,15 +62,33 @@ def rule_numbers(positions: Collection[int]) -> str:
     return numbers and f"{'rules' if len(positions) > 1 else 'rule'} {numbers}"
 
 
+def rules_text(model: Model, positions: Collection[int]) -> str:
+    """A short citation: the names of the rules that have one, then the numbers of the others."""
+    names = [name for position in sorted(positions) if (name := model[position].name)]
+    return ", ".join(filter(None, [*names, rule_numbers([each for each in positions if not model[each].name])]))
+
+
+def rule_label(model: Model, position: int) -> str:
+    """Its name, or else what it says."""
+    return model[position].name or model[position].sentence()
+
+
+def rule_title(model: Model, position: int) -> str:
+    """What it says, in its author's words if there are any, after its name if it has one."""
+    rule = model[position]
+    return ": ".join(filter(None, [rule.name, rule.description or rule.sentence()]))
+
+
+def rule_labels(model: Model, positions: Sequence[int]) -> str:
+    """The first few names, or the first sentence, and how many rules follow."""
+    names = [name for position in positions if (name := model[position].name)]
+    shown = names[:_NAMES_IN_A_LIST] or [rule_label(model, position) for position in positions[:1]]
+    return ", ".join(shown) + (f" (and {len(positions) - len(shown):,} more)" if positions[len(shown) :] else "")
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def value_text(value: Value | None) -> str:
-    match value:
-        case None:
-            return "missing"
-        case bool():
-            return str(value).lower()
-        case datetime():
-            return value.astimezone(UTC).replace(tzinfo=None).isoformat(" ", "seconds")
-        case float():
-            return repr(value).removesuffix(".0")
-        case _:
-            return str(value)
+    return "missing" if value is None else figure_words(value)

@@ -41,16 +41,65 @@ def test_both_example_logs_hold_the_same():
 def test_the_summary_ranks_constraints_and_cases(declsat):
     words = declsat(f"align {EXAMPLE} --top 2").words
     assert words.startswith("6 of 12 cases conform (50.0%) Mean fitness 0.932 Total cost 9")
-    assert "2 2 16.7% Chain Response[Order, Check Credit] |A.amount > 1000 3 1 8.3%" in words
-    assert "o-112 0.727 3 rule 6 o-108 0.818 2 rules 2, 5" in words
+    assert "2 2 16.7% 50.0% of 4 Every Order with amount over 1000 is directly followed by Check Credit 3 1" in words
+    assert "o-112 0.727 3 No Cancel is followed by Ship o-108 0.818 2 Every Order" in words
     assert "o-103" not in words
     assert "o-103" in declsat(f"align {EXAMPLE} --top 0").words
 
 
 def test_the_summary_tells_of_a_constraint_that_checked_nothing(declsat, folder):
     (folder / "m.decl").write_text("Response[Order, Ship] |A.amount > 9000 | |")
-    assert "No case activates Response[Order, Ship]" in declsat("align orders.xes m.decl").words
+    assert "No case activates rule 1: Every Order with amount over 9000" in declsat("align orders.xes m.decl").words
     assert declsat("align orders.xes m.decl --vacuous violated --format json").json["summary"]["cost"] == 12
+
+
+def test_a_named_rule_is_cited_by_its_name(declsat, folder):
+    (folder / "m.decl").write_text(
+        "# rule SoD-1: Nobody approves their own order\nPrecedence[Order, Approve] | |different clerk"
+    )
+    assert "SoD-1: Nobody approves their own order" in declsat("align orders.xes m.decl").words
+    assert "o-105 0.000 1 SoD-1" in declsat("align orders.xes m.decl").words
+    story = declsat("explain orders.xes m.decl --case o-105").words
+    assert "clerk: sales-2 SoD-1" in story
+    assert "the nearest Order and this Approve both have clerk sales-2" in story
+    for rows in ("violations", "trend"):
+        assert "SoD-1,Nobody approves" in declsat(f"align orders.xes m.decl --rows {rows} --format csv").out
+
+
+def test_causes_trends_and_breakdowns_come_in_every_format(declsat, folder):
+    rows = "".join(f"{case},{'ab'[case % 2]},2024-0{1 + case // 20}-01,{'xy'[case % 2]}\n" for case in range(40))
+    (folder / "log.csv").write_text(f"case,activity,timestamp,site\n{rows}")
+    (folder / "m.decl").write_text("Absence[a]")
+    assert "site is x 100% of 20 0% a never occurs" in declsat("align log.csv m.decl --rows causes").words
+    assert "2024-01 20 10 50.0% a never occurs 2024-02 20 10" in declsat("align log.csv m.decl --rows trend").words
+    assert declsat("align log.csv m.decl --period year --format json").json["trend"][0]["period"] == "2024"
+    assert declsat("align log.csv m.decl --rows by --by site --format csv").out.splitlines() == [
+        "site,constraint,activated,violated",
+        "x,Absence[a] | |,20,20",
+        "y,Absence[a] | |,20,0",
+    ]
+    for flags, message in (
+        ("--rows by", "needs a key"),
+        ("--rows trend --by site", "goes with"),
+        ("--by sit", "'site'"),
+    ):
+        run = declsat(f"align log.csv m.decl {flags}")
+        assert (run.status, message in run.err) == (2, True)
+
+
+def test_the_summary_keeps_one_repair_to_a_screen(declsat, folder):
+    (folder / "log.csv").write_text("case,activity\n" + "1,first step\n1,second step\n" * 150)
+    (folder / "m.decl").write_text("Absence[first step]")
+    short, whole = (declsat(f"repair log.csv m.decl {flags}").out for flags in ("", "--top 0"))
+    assert len(short.splitlines()) < 40 < len(whole.splitlines())
+    assert "more lines; `declsat explain` shows all" in short
+
+
+def test_explain_marks_the_late_event_and_tied_ones(declsat, folder):
+    (folder / "log.csv").write_text("case,activity,date\n1,a,2024-05-06\n1,c,2024-05-06\n1,b,2024-05-09\n")
+    (folder / "m.decl").write_text("Response[a, b] | | |0,1,d")
+    words = declsat("explain log.csv m.decl --no-repair").words
+    assert "1-2 rule 1 2 c 2024-05-06 00:00:00 1-2 3 b 2024-05-09 00:00:00 2 d late for rule 1" in words
 
 
 def test_missing_values_can_be_the_least(declsat, folder):
@@ -87,13 +136,14 @@ def test_csv_holds_the_table_asked_for(declsat, line, first_columns, rows):
 
 
 def test_the_ending_of_the_output_chooses_the_format(declsat, folder):
-    for name in ("a.JSON", "a.csv", "a.html", "a.txt"):
+    for name in ("a.JSON", "a.csv", "a.html", "a.txt", "a.xlsx"):
         assert declsat(f"align {EXAMPLE} -o {name}") == (0, "", "")
     declsat(f"align {EXAMPLE} -o b.csv --format json")
     assert violated(json.loads((folder / "a.JSON").read_text())) == VIOLATED
     assert (folder / "b.csv").read_text() == (folder / "a.JSON").read_text()
     assert "o-108,2,0.8181818181818182,1 4\n" in (folder / "a.csv").read_text()
     assert (folder / "a.html").read_text(encoding="utf-8").startswith("<!doctype html>")
+    assert (folder / "a.xlsx").read_bytes().startswith(b"PK")
     assert (folder / "a.txt").read_text(encoding="utf-8").startswith("6 of 12 cases conform")
 
 

@@ -1,9 +1,16 @@
+from dataclasses import replace
+from datetime import datetime
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from rich.cells import cell_len
 
 import declsat
+from declsat.cli.views.lines import Screen, section_view
 from declsat.log.moves import RepairStatus, TraceRepair
+from declsat.relational.blame.figures import duration_words
+from declsat.report.findings import Section
 from declsat.report.histogram import distribution
 from declsat.report.steps import outcome
 from declsat.report.wording import number, percent, printable, score
@@ -17,7 +24,7 @@ each_call = pytest.mark.parametrize("call", ["align", "similarity", "repair"])
 def test_repr_and_notebook_view(call):
     result = getattr(declsat, call)(*EXAMPLE)
     assert repr(result).startswith(f"<{type(result).__name__}: 6 of 12 cases conform, mean ")
-    assert "A.amount &gt; 1000" in result._repr_html_()
+    assert "Every Order with amount over 1000" in result._repr_html_()
     assert "o-108" in result._repr_html_()
 
 
@@ -34,13 +41,58 @@ def test_the_headline_tells_of_cases_without_a_repair():
     assert repr(result).endswith("total repair cost 0, cases that cannot be repaired 1>")
 
 
-def test_the_report_gives_away_no_folder_and_no_unread_attribute(tmp_path):
+def test_the_report_gives_away_no_folder(tmp_path):
     page = declsat.align(*EXAMPLE).to_html(tmp_path / "report.html")
     assert (tmp_path / "report.html").read_text(encoding="utf-8") == page
     assert "orders.xes" in page
     assert "C-17" in page
     assert str(EXAMPLE[0].parent) not in page
-    assert "channel" not in page
+
+
+def test_the_report_leaves_out_identifiers_that_no_rule_reads():
+    log = [[{"activity": "a", "patient": f"name-{number}", "ward": f"ward-{number % 2}"}] for number in range(30)]
+    page = declsat.align(log, declsat.parse_model("Absence[a]")).to_html()
+    assert ("ward-1" in page, "name-1" in page) == (True, False)
+
+
+@each_call
+def test_the_workbook_holds_the_findings(call, tmp_path):
+    openpyxl = pytest.importorskip("openpyxl")
+    getattr(declsat, call)(*EXAMPLE).to_excel(tmp_path / "findings.xlsx")
+    sheets = {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "findings.xlsx")}
+    assert list(sheets)[:4] == ["Summary", "Rules", "Cases", "Violations"]
+    assert ("Verdict", "6 of 12 cases conform") in sheets["Summary"]
+    assert [len(sheets[name]) - 1 for name in ("Rules", "Cases", "Violations")] == [9, 12, 7]
+    assert sheets["Rules"][1][5:9] == (2, pytest.approx(2 / 12), 4, 0.5)
+    late = next(row for row in sheets["Violations"] if row[:2] == ("o-108", 5))
+    assert (late[3:6], late[7:]) == ((2, "Approve", datetime(2024, 3, 12, 15, 15)), (3, 322_200))
+
+
+@pytest.mark.parametrize("name", ["=1+1", "#N/A", "@x", "-1", "a\x07"])
+def test_no_text_of_a_workbook_is_a_formula_and_no_row_is_lost(name, tmp_path, monkeypatch):
+    openpyxl = pytest.importorskip("openpyxl")
+    monkeypatch.setattr("declsat.report.sheets._SHEET_ROWS", 3)
+    log = declsat.Log.from_traces([declsat.Trace(name, (declsat.Event(name),))] * 3)
+    rule = replace(declsat.parse_model("Absence[a]")[0], first=(name,), name=name, description=name)
+    declsat.align(log, declsat.Model((rule,))).to_excel(tmp_path / "findings.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "findings.xlsx")
+    assert {cell.data_type for sheet in book for row in sheet for cell in row if cell.value} == {"s", "n"}
+    cases = [row[0] for sheet in book if sheet.title.startswith("Violations") for row in list(sheet.values)[1:]]
+    assert cases == [printable(name)] * 3
+
+
+@pytest.mark.parametrize("width", [20, 45, 200])
+def test_a_table_fits_its_width_and_loses_no_character(width):
+    rows = [["1,234", "出荷" * 30], ["5", "some words, and " + "a" * 50]]
+    lines = section_view(Section("T", ["No.", "Text"], rows, ["No."])).on(Screen(width)).splitlines()
+    assert max(map(cell_len, lines)) <= width
+    assert "".join("".join(lines[3:]).split()) == "".join("".join(map("".join, rows)).split())
+
+
+def test_durations_have_two_units():
+    seconds = (0.0004, 59, 60, 3725, 86_400, -(3 * 86_400 + 8 * 3600 + 1))
+    expected = ["0.0004 s", "59 s", "1 min", "1 h 2 min", "1 d", "3 d 8 h"]
+    assert [duration_words(round(each * 10**6)) for each in seconds] == expected
 
 
 @given(st.lists(st.floats(0, 1)))

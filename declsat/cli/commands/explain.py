@@ -42,7 +42,7 @@ def explain(
     def view() -> "RenderableType":
         from declsat.cli.views.story import story_view
 
-        return story_view(verdicts, repaired.repairs[0] if repaired else None)
+        return story_view(verdicts._findings(), repaired.repairs[0] if repaired else None)
 
     output.check(inputs=[log, model])
     settings = costs.arguments() | vars(meaning) | {"timeout": timeout}
@@ -72,9 +72,6 @@ def _document(verdicts: "AlignResult", repaired: "RepairResult | None") -> dict[
     """As that of `align`, with the reasons and the repair in its one trace."""
     document = verdicts.to_dict()
     (trace,) = document["traces"]
-    trace["violations"] = [
-        {"constraint": constraint, "position": position, "reason": reason}
-        for constraint, position, reason in verdicts.evaluation.violations().of_trace(0)
-    ]
+    trace["violations"] = [each._asdict() for each in verdicts.evaluation.violations().of_trace(0)]
     trace["repair"] = repaired.to_dict()["traces"][0] if repaired else None
     return document

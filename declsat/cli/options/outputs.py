@@ -111,12 +111,18 @@ def emit_text(path: Path | None, text: str | Iterable[str]) -> None:
 
 
 def emit_view(path: Path | None, view: "RenderableType") -> None:
-    from declsat.cli.views.layout import rendered
+    from declsat.cli.views.lines import Lines, Screen
 
-    if path is None:
-        print_verbatim([rendered(view, for_screen=True)])
+    if isinstance(view, Lines):
+        page = view.on(Screen.of_standard_output() if path is None else Screen())
     else:
-        emit_text(path, rendered(view, for_screen=False))
+        from declsat.cli.views.layout import rendered
+
+        page = rendered(view, for_screen=path is None)
+    if path is None:
+        print_verbatim([page])
+    else:
+        emit_text(path, page)
 
 
 def check_writable(*outputs: Path | None, inputs: Iterable[Path] = ()) -> None:

@@ -1,18 +1,20 @@
-"""What align, similarity and repair do with their result: print it, report it, and judge it by a threshold."""
+"""What a command does with a result that has verdicts: print it, report it, and judge it by a threshold."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import click
 
 from declsat.cli.options.outputs import OUTPUT_PANEL, OutputOptions, emit_text
+from declsat.cli.options.tables import TableOptions
 from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 from declsat.cli.statuses import ExitStatus
 from declsat.cli.streams import tell
-from declsat.errors import OptionError
+from declsat.errors import OptionError, OutputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,14 +22,19 @@ if TYPE_CHECKING:
 
     from declsat.report.viewable import Viewable
 
-_PAGE_SUFFIXES = (".html", ".htm")
+_WORKBOOK_SUFFIX = ".xlsx"
+_REPORT_SUFFIXES = (".html", ".htm", _WORKBOOK_SUFFIX)
 
 
 @dataclass(frozen=True)
 class VerdictOptions(OutputOptions):
     report: Annotated[
         Path | None,
-        Option(metavar="FILE.html", help="Also write the HTML report.", section=OUTPUT_PANEL),
+        Option(
+            metavar="FILE.html",
+            help="Also write the HTML report; to .xlsx, the workbook.",
+            section=OUTPUT_PANEL,
+        ),
     ] = None
     top: Annotated[
         int | None,
@@ -41,21 +48,42 @@ class VerdictOptions(OutputOptions):
     def check(self, *other_outputs: Path | None, inputs: Iterable[Path]) -> None:
         if self.fail_under is not None and not 0 <= self.fail_under <= 1:
             raise OptionError(f"--fail-under takes a number from 0 to 1, not {self.fail_under:g}")
-        super().check(self.report, *other_outputs, inputs=inputs)
+        for path in filter(_is_workbook, self._reports):
+            from declsat.log.formats.extras import import_extra
 
-    def deliver(self, result: "Viewable", frame: "Callable[[], pd.DataFrame]") -> None:
-        def view() -> "RenderableType":
+            import_extra("openpyxl", "excel", OutputError, str(path))
+        if self._output_is_report:
+            OutputOptions().check(*self._reports, *other_outputs, inputs=inputs)
+        else:
+            super().check(self.report, *other_outputs, inputs=inputs)
+
+    def deliver(
+        self,
+        result: "Viewable",
+        frame: "Callable[[], pd.DataFrame]",
+        tables: TableOptions | None = None,
+        *,
+        view: "Callable[[], RenderableType] | None" = None,
+    ) -> None:
+        """`view` takes the place of the usual summary."""
+        table = cache(frame)
+
+        def summary() -> "RenderableType":
             from declsat.cli.views.summary import summary_view
 
-            return summary_view(result._findings(), self.top)
+            findings = result._findings()
+            return summary_view(findings, self.top, tables.section(findings, table) if tables else None)
 
-        pages = [self.report] if self.report else []
-        if self.format is None and self.path and self.path.suffix.lower() in _PAGE_SUFFIXES:
-            pages.append(self.path)
-        else:
-            self.emit(document=result.to_dict, frame=frame, view=view)
-        for path in pages:
+        def document() -> dict[str, Any]:
+            return result.to_dict() | (tables.records(table) if tables else {})
+
+        if not self._output_is_report:
+            self.emit(document=document, frame=table, view=view or summary)
+        for path in self._reports:
             with progress_bar("Writing the report"):
+                if _is_workbook(path):
+                    result.to_excel(path)
+                    continue
                 page = result.to_html()
             emit_text(path, page)
 
@@ -63,3 +91,15 @@ class VerdictOptions(OutputOptions):
         if self.fail_under is not None and mean < self.fail_under:
             tell(f"the {measure} of {mean:.10g} is below --fail-under {self.fail_under:.10g}")
             raise click.exceptions.Exit(ExitStatus.BELOW_THRESHOLD)
+
+    @property
+    def _output_is_report(self) -> bool:
+        return self.format is None and self.path is not None and self.path.suffix.lower() in _REPORT_SUFFIXES
+
+    @property
+    def _reports(self) -> list[Path]:
+        return [path for path in (self.report, self.path if self._output_is_report else None) if path]
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == _WORKBOOK_SUFFIX

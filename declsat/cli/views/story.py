@@ -5,26 +5,39 @@ from itertools import groupby
 
 from rich.console import Group, RenderableType
 
-from declsat.checking.result import AlignResult
 from declsat.cli.views.alignment_rows import LEGEND, AlignmentRows
 from declsat.cli.views.events import MOST_EVENTS, events_table, listed_values
 from declsat.cli.views.layout import BAD, FAINT, GOOD, STRONG, indented, paragraphs, section, text
+from declsat.cli.views.lines import section_view
 from declsat.log.events import CASE_PREFIX, Trace
 from declsat.log.moves import TraceRepair
 from declsat.model.model import Model
+from declsat.relational.blame.figures import duration_words
 from declsat.relational.violations import Violation
+from declsat.report.findings import Findings
 from declsat.report.steps import outcome
-from declsat.report.wording import constraint_text, counted, number, score
+from declsat.report.wording import counted, number, rules_text, score, sentence_case
 
 _EVENTS_PER_REASON = 12
+_REASONS_PER_RULE = 12
 
 
-def story_view(verdicts: AlignResult, repair: TraceRepair | None) -> RenderableType:
-    """`verdicts` is that of a log of one case."""
-    trace, model, violations = verdicts.original[0], verdicts.model, verdicts.evaluation.violations().of_trace(0)
-    parts: list[RenderableType] = [_opening(trace, verdicts), _events(trace, model, violations)]
+def story_view(findings: Findings, repair: TraceRepair | None = None) -> RenderableType:
+    """`findings` are those of a log of one case."""
+    (log,) = findings.batches()
+    trace, violations = log[0], findings.violations_in(0, log).of_trace(0)
+    keys = Model(tuple(findings.model[rule] for rule in findings.violated_by(0))).condition_keys
+    events = section("What happened", events_table(trace, keys, _marks(findings.model, violations)))
+    parts: list[RenderableType] = [
+        _opening(trace, findings),
+        events if trace.events else text("The case has no events."),
+    ]
     if violations:
-        parts.append(_reasons(trace, model, violations))
+        by_rule = groupby(violations, lambda violation: violation.constraint)
+        parts.append(section("Why", paragraphs(*(_why(findings, trace, rule, list(own)) for rule, own in by_rule))))
+    if at_risk := [rule for rule in findings.doubtful_in(0) if findings.holds[0, rule]]:
+        parts.append(text(f"Another order of the tied events would break {rules_text(findings.model, at_risk)}."))
+    parts += map(section_view, findings.case_sections(0) if findings.case_sections else ())
     if violations and repair is not None:
         alignment = AlignmentRows(trace, repair.moves, folded=len(trace) > MOST_EVENTS)
         rows: list[RenderableType] = [alignment, text(LEGEND, FAINT)] if repair.moves else []
@@ -32,38 +45,46 @@ def story_view(verdicts: AlignResult, repair: TraceRepair | None) -> RenderableT
     return paragraphs(*parts)
 
 
-def _opening(trace: Trace, verdicts: AlignResult) -> RenderableType:
-    broken, rules = int((~verdicts.holds).sum()), counted(len(verdicts.model), "rule")
-    verdict = f"breaks {broken:,} of {rules}" if broken else f"conforms: it breaks none of {rules}"
-    keys = [key.removeprefix(CASE_PREFIX) for key in verdicts.model.condition_keys]
+def _opening(trace: Trace, findings: Findings) -> RenderableType:
+    broken, rules = findings.broken_count, counted(len(findings.model), "rule")
+    verdict = f"breaks {broken:,} of {rules}" if broken else f"{findings.verdict_words[0]}: it breaks none of {rules}"
     facts = [
-        f"Fitness {score(verdicts.fitness)}",
-        f"Cost {number(verdicts.cost)}",
-        *listed_values(trace.attributes, keys),
+        f"{sentence_case(findings.measure)} {score(findings.scores[0])}",
+        f"{findings.cost_name} {number(findings.costs[0])}",
+        *listed_values(trace.attributes, [key.removeprefix(CASE_PREFIX) for key in findings.model.condition_keys]),
     ]
-    return Group(text(f"Case {trace.case} {verdict}", f"{STRONG} {BAD if broken else GOOD}"), text("   ".join(facts)))
+    heading = text(f"Case {trace.case} {verdict}", f"{STRONG} {BAD if broken else GOOD}")
+    return Group(heading, text("   ".join(facts)), *map(text, findings.remarks))
 
 
-def _events(trace: Trace, model: Model, violations: Sequence[Violation]) -> RenderableType:
-    if not trace.events:
-        return text("The case has no events.")
-    rules_at: dict[int | None, set[int]] = {}
-    for constraint, position, _ in violations:
-        rules_at.setdefault(position, set()).add(constraint)
-    broken = Model(tuple({constraint: model[constraint] for constraint, _, _ in violations}.values()))
-    return section("What happened", events_table(trace, broken.condition_keys, rules_at))
+def _marks(model: Model, violations: Sequence[Violation]) -> dict[int, str]:
+    """For each event, the rules that it breaks, and by how much it misses a window."""
+    rules_at: dict[int, set[int]] = {}
+    misses: dict[tuple[int, int], float] = {}
+    for each in violations:
+        if each.position is not None:
+            rules_at.setdefault(each.position, set()).add(each.constraint)
+        if each.mistimed is not None and each.late_by:
+            misses.setdefault((each.mistimed, each.constraint), each.late_by)
+    marks = {position: [rules_text(model, rules)] for position, rules in rules_at.items()}
+    for (position, rule), late_by in misses.items():
+        missed = f"{duration_words(round(late_by * 10**6))} {'late' if late_by > 0 else 'early'}"
+        marks.setdefault(position, []).append(f"{missed} for {rules_text(model, [rule])}")
+    return {position: "; ".join(listed) for position, listed in marks.items()}
 
 
-def _reasons(trace: Trace, model: Model, violations: Sequence[Violation]) -> RenderableType:
-    blocks = []
-    for rule, of_rule in groupby(violations, lambda violation: violation[0]):
-        positions: dict[str, list[int | None]] = {}
-        for _, position, reason in of_rule:
-            positions.setdefault(reason, []).append(position)
-        lines = [text(f"{_place(trace, places)}{reason}", BAD) for reason, places in positions.items()]
-        title = text(f"Rule {rule + 1}: {model[rule].sentence()}")
-        blocks.append(Group(title, indented(Group(text(constraint_text(model[rule]), FAINT), *lines))))
-    return section("Why", paragraphs(*blocks))
+def _why(findings: Findings, trace: Trace, position: int, violations: Sequence[Violation]) -> RenderableType:
+    rule = findings.rule(position)
+    places: dict[str, list[int | None]] = {}
+    for violation in violations:
+        places.setdefault(violation.reason, []).append(violation.position)
+    lines = [text(f"{_place(trace, at)}{reason}", BAD) for reason, at in list(places.items())[:_REASONS_PER_RULE]]
+    if len(lines) < len(places):
+        lines.append(text(f"and {counted(len(places) - len(lines), 'more reason')}; --format csv lists all", FAINT))
+    if rule.doubtful:
+        lines.append(text("This depends on the order of tied events: in another order the rule holds."))
+    title = text(rule.title if rule.name else f"Rule {position + 1}: {rule.title}")
+    return Group(title, indented(Group(text(rule.text, FAINT), *lines)))
 
 
 def _place(trace: Trace, places: Sequence[int | None]) -> str:

@@ -5,14 +5,20 @@ from typing import assert_never
 
 import numpy as np
 
-from declsat.log.columns import Mask
+from declsat.log.columns import Mask, Rows
 from declsat.log.log import Log
+from declsat.model.conditions import SELF
 from declsat.model.english.phrases import activity_words, atom_words
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth, apply
 from declsat.model.syntax.printing import formula_text
-from declsat.relational.blame.groups import ViolationGroup, at_events, in_traces
-from declsat.relational.ltlf.evaluator import Formulas
-from declsat.relational.ltlf.join_patterns import free_names
+from declsat.model.templates import Direction, Scope
+from declsat.relational.blame.evidence import why_true
+from declsat.relational.blame.groups import ViolationGroup, at_events, in_traces, joined
+from declsat.relational.blame.near_misses import TargetSearch
+from declsat.relational.evaluator import Evaluation
+from declsat.relational.ltlf.join_patterns import free_names, split_atom
+from declsat.relational.selections import Selections
+from declsat.relational.templates import scope_of
 
 _PLACES = {
     (Operator.EVENTUALLY,): "occurs from here on",
@@ -22,32 +28,35 @@ _PLACES = {
     (Operator.NEXT, Operator.EVENTUALLY): "follows",
     (Operator.YESTERDAY, Operator.ONCE): "comes before it",
 }
+_STEPS = (Operator.NEXT, Operator.YESTERDAY)
 _DUALS = {Operator.ALWAYS: Operator.EVENTUALLY, Operator.HISTORICALLY: Operator.ONCE, Operator.WEAK_NEXT: Operator.NEXT}
 
 
-def blame_formula(log: Log, formulas: Formulas, formula: Formula, violated: Mask) -> Iterator[ViolationGroup]:
+def blame_formula(evaluation: Evaluation, formula: Formula, violated: Mask) -> Iterator[ViolationGroup]:
+    log = evaluation.log
     yield in_traces(violated & (log.lengths == 0), f"the case has no events, so {formula_text(formula)} does not hold")
-    yield from _from_start(log, formulas, formula, violated & (log.lengths > 0))
+    yield from _from_start(evaluation, formula, violated & (log.lengths > 0))
 
 
-def _from_start(log: Log, formulas: Formulas, formula: Formula, violated: Mask) -> Iterator[ViolationGroup]:
+def _from_start(evaluation: Evaluation, formula: Formula, violated: Mask) -> Iterator[ViolationGroup]:
     """The formula is false at the first event of the violated traces."""
+    log, formulas = evaluation.log, evaluation.formulas
     match formula:
         case Apply(Operator.AND, operands):
             for operand in operands:
-                yield from _from_start(log, formulas, operand, violated & ~formulas.holds(operand))
+                yield from _from_start(evaluation, operand, violated & ~formulas.holds(operand))
         case Apply(Operator.IMPLIES, (_, demand)):
-            yield from _from_start(log, formulas, demand, violated)
+            yield from _from_start(evaluation, demand, violated)
         case Apply(Operator.NOT, (Apply(Operator.EVENTUALLY, (operand,)),)):
-            yield from _at_events(log, formulas, apply(Operator.NOT, operand), violated[log.trace_of])
+            yield from _at_events(evaluation, apply(Operator.NOT, operand), violated[log.trace_of])
         case Apply(Operator.ALWAYS, (operand,)):
-            yield from _at_events(log, formulas, operand, violated[log.trace_of])
+            yield from _at_events(evaluation, operand, violated[log.trace_of])
         case Apply(Operator.EVENTUALLY, (Atom() as atom,)):
             yield in_traces(violated, f"no {atom_words(atom)} occurs")
         case AtLeast(count, Atom() as atom):
             yield in_traces(violated, f"{atom_words(atom)} occurs fewer than {count:,} times")
         case Apply(Operator.UNTIL | Operator.WEAK_UNTIL, (left, right)):
-            yield from _broken_until(log, formulas, left, right, violated)
+            yield from _broken_until(evaluation, left, right, violated)
         case Atom() | Bind() | Apply(Operator.NOT, (Atom(),)):
             yield at_events(log, log.offsets[:-1][violated], _failure_words(formula, {}))
         case Truth() | Apply() | AtLeast():
@@ -56,36 +65,73 @@ def _from_start(log: Log, formulas: Formulas, formula: Formula, violated: Mask) 
             assert_never(formula)
 
 
-def _broken_until(
-    log: Log, formulas: Formulas, left: Formula, right: Formula, violated: Mask
-) -> Iterator[ViolationGroup]:
+def _broken_until(evaluation: Evaluation, left: Formula, right: Formula, violated: Mask) -> Iterator[ViolationGroup]:
     """An until fails at the first event where its left side does; if there is none, its right side never came."""
+    log, formulas = evaluation.log, evaluation.formulas
     breaks = (~formulas.column(left) & violated[log.trace_of]).nonzero()[0]
     traces, firsts = np.unique(log.trace_of[breaks], return_index=True)
-    awaited = f"no {atom_words(right)}" if isinstance(right, Atom) else f"nothing that satisfies {formula_text(right)}"
-    yield at_events(log, breaks[firsts], f"{_failure_words(left, {})}, and {awaited} has occurred yet")
+    awaited = (
+        f"no {atom_words(right)} has"
+        if isinstance(right, Atom)
+        else f"nothing that satisfies {formula_text(right)} has"
+    )
+    yield at_events(log, breaks[firsts], f"{_failure_words(left, {})}, and {awaited} occurred yet")
     unbroken = violated.copy()
     unbroken[traces] = False
-    yield in_traces(unbroken, f"{awaited} has occurred by the end of the case")
+    yield in_traces(unbroken, f"{awaited} occurred by the end of the case")
 
 
-def _at_events(log: Log, formulas: Formulas, formula: Formula, demanded: Mask) -> Iterator[ViolationGroup]:
+def _at_events(evaluation: Evaluation, formula: Formula, demanded: Mask) -> Iterator[ViolationGroup]:
     """The events at which the formula is demanded but false, each with the conjuncts that fail there."""
-    fails = demanded & ~formulas.column(formula)
+    fails = demanded & ~evaluation.formulas.column(formula)
     match formula:
         case Apply(Operator.AND, operands):
             for operand in operands:
-                yield from _at_events(log, formulas, operand, fails)
+                yield from _at_events(evaluation, operand, fails)
         case Apply(Operator.IMPLIES, (_, demand)):
-            yield from _at_events(log, formulas, demand, fails)
+            yield from _at_events(evaluation, demand, fails)
         case Bind(atom, name, Operator.IMPLIES, Apply(Operator.AND, operands)):
             for operand in operands:
                 part = Bind(atom, name, Operator.IMPLIES, operand) if free_names(operand) else operand
-                yield from _at_events(log, formulas, part, fails)
+                yield from _at_events(evaluation, part, fails)
         case Truth() | Atom() | Bind() | Apply() | AtLeast():
-            yield at_events(log, fails.nonzero()[0], _failure_words(formula, {}))
+            yield from _with_facts(evaluation.selections, formula, fails.nonzero()[0], _failure_words(formula, {}), {})
         case _:
             assert_never(formula)
+
+
+def _with_facts(
+    selections: Selections, formula: Formula, events: Rows, reason: str, names: Mapping[str, str]
+) -> Iterator[ViolationGroup]:
+    """The formula is false at the events. If it speaks of a single event, the reason goes on to say how."""
+    log = selections.log
+    match formula:
+        case Bind(atom, name, Operator.IMPLIES, body) if not names:
+            yield from _with_facts(selections, body, events, reason, {name: f"this {activity_words(atom.activities)}"})
+            return
+        case Apply(Operator.NOT, (Atom(_, condition),)):
+            rows, own = dict.fromkeys((SELF, *names), events), dict.fromkeys((SELF, *names), "this one")
+            yield at_events(log, events, joined(reason, why_true(selections.comparisons, condition, rows, own)))
+            return
+    operators, atom_sought = _unwrapped(formula)
+    forbids = operators[:1] == (Operator.NOT,)
+    if atom_sought is None or operators[forbids:] not in _PLACES:
+        yield at_events(log, events, reason)
+        return
+    ranges = [_range(log, events, operators[forbids:])]
+    search = TargetSearch(selections, events, ranges, *split_atom(atom_sought), names)
+    if forbids:
+        yield search.blame_found(reason)
+    else:
+        groups, rest = search.blame_missed(reason)
+        yield from [*groups, at_events(log, rest.events, reason)]
+
+
+def _range(log: Log, events: Rows, operators: tuple[Operator, ...]) -> tuple[Rows, Rows]:
+    """The rows in which the operators of a place look, from each event."""
+    way = Direction.LATER if operators[0] in (Operator.NEXT, Operator.EVENTUALLY) else Direction.EARLIER
+    starts, stops = scope_of(log, events, way, Scope.CHAIN if operators[-1] in _STEPS else Scope.TRACE)
+    return (starts, stops) if operators[0] in _STEPS else (np.minimum(starts, events), np.maximum(stops, events + 1))
 
 
 def _failure_words(formula: Formula, names: Mapping[str, str]) -> str:
@@ -115,9 +161,14 @@ def _failure_words(formula: Formula, names: Mapping[str, str]) -> str:
 
 def _sought_words(formula: Formula, names: Mapping[str, str]) -> str | None:
     """`Ship follows`, if the formula just looks for one event."""
+    operators, atom = _unwrapped(formula)
+    return f"{atom_words(atom, names)} {_PLACES[operators]}" if atom and operators in _PLACES else None
+
+
+def _unwrapped(formula: Formula) -> tuple[tuple[Operator, ...], Atom | None]:
+    """The unary operators that the formula starts with, and what they apply to, if that is an atom."""
     operators = []
     while isinstance(formula, Apply) and len(formula.operands) == 1:
         operators.append(formula.operator)
         formula = formula.operands[0]
-    place = _PLACES.get(tuple(operators))
-    return f"{atom_words(formula, names)} {place}" if place and isinstance(formula, Atom) else None
+    return tuple(operators), formula if isinstance(formula, Atom) else None

@@ -1,36 +1,63 @@
-"""Groups of violations that share a constraint and a reason."""
+"""Groups of violations of one constraint, and their reasons. A text that many rows share is put together once."""
 
-from collections.abc import Callable, Iterator
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from declsat.log.columns import Mask, Rows
+from declsat.log.columns import Column, Mask, Rows
 from declsat.log.log import Log
 from declsat.relational.violations import NO_EVENT
+
+Words: TypeAlias = str | Column
+"""One text for all rows, or one for each."""
 
 
 @dataclass(frozen=True, eq=False)
 class ViolationGroup:
-    """Violations with one reason. `events` holds log rows, or NO_EVENT."""
+    """`events` and `targets` hold log rows, or NO_EVENT. The fields are as in Violations."""
 
     traces: Rows
     events: Rows
-    reason: str
+    reason: Words
+    targets: Rows | None = None
+    late_by: NDArray[np.float64] | None = None
 
 
-def at_events(log: Log, events: Rows, reason: str) -> ViolationGroup:
-    return ViolationGroup(log.trace_of.take(events), events, reason)
+def at_events(
+    log: Log, events: Rows, reason: Words, targets: Rows | None = None, late_by: NDArray[np.float64] | None = None
+) -> ViolationGroup:
+    return ViolationGroup(log.trace_of.take(events), events, reason, targets, late_by)
 
 
-def in_traces(chosen: Mask, reason: str) -> ViolationGroup:
+def in_traces(chosen: Mask, reason: Words) -> ViolationGroup:
     traces = chosen.nonzero()[0]
     return ViolationGroup(traces, np.full(len(traces), NO_EVENT), reason)
 
 
-def by_detail(group: ViolationGroup, details: Rows, words: Callable[[int], str]) -> Iterator[ViolationGroup]:
-    """The group split by a detail of each violation, such as a count, whose words continue the reason."""
-    order = details.argsort(kind="stable")
-    distinct, firsts = np.unique(details[order], return_index=True)
-    for detail, chosen in zip(distinct.tolist(), np.split(order, firsts[1:]), strict=False):
-        yield ViolationGroup(group.traces[chosen], group.events[chosen], group.reason + words(detail))
+def worded(words: Callable[..., str], *columns: Column | NDArray[Any]) -> Column:
+    """`words` of each row's values, one from each column. It is called once for each distinct combination."""
+    codes = [
+        each.codes + 1 if isinstance(each, Column) else np.unique(each, return_inverse=True)[1] for each in columns
+    ]
+    combination = np.zeros(len(codes[0]), dtype=np.int64)
+    for part in codes:
+        numbered = combination * (int(part.max(initial=0)) + 1) + part
+        _, firsts, combination = np.unique(numbered, return_index=True, return_inverse=True)
+    cells = (each.take(firsts).to_list() if isinstance(each, Column) else each[firsts].tolist() for each in columns)
+    return Column.of(map(words, *cells)).take(combination)
+
+
+def joined(*parts: Words) -> Words:
+    """The parts one after another, row by row."""
+    columns = [part for part in parts if isinstance(part, Column)]
+
+    def row(*cells: str) -> str:
+        rest = iter(cells)
+        return "".join(part if isinstance(part, str) else next(rest) for part in parts)
+
+    return worded(row, *columns) if columns else row()

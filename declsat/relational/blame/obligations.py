@@ -6,15 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from declsat.log.columns import Mask, Rows
-from declsat.log.log import NO_TIME, Log
-from declsat.model.conditions import ALWAYS, Within, all_of, conjuncts
+from declsat.log.log import Log
+from declsat.model.conditions import all_of
 from declsat.model.constraints import Obligation
 from declsat.model.english.phrases import activity_words, atom_words, window_words
 from declsat.model.formulas import Atom
 from declsat.model.templates import Direction, Scope
-from declsat.relational.blame.groups import ViolationGroup, at_events, by_detail
+from declsat.relational.blame.evidence import why_activated
+from declsat.relational.blame.groups import ViolationGroup, Words, at_events, joined, worded
+from declsat.relational.blame.near_misses import TargetSearch, without_window
 from declsat.relational.selections import Selections
-from declsat.relational.templates import matched, scope_of
+from declsat.relational.templates import scope_of, ways
 
 _VERBS = {Direction.LATER: "follows", Direction.EARLIER: "comes before it", Direction.ANYWHERE: "occurs in the case"}
 _CHAIN_VERBS = {Direction.LATER: "follows directly", Direction.EARLIER: "comes directly before it"}
@@ -25,63 +27,56 @@ _EDGES = {Direction.LATER: "the case ends here", Direction.EARLIER: "the case st
 
 def blame_obligation(selections: Selections, obligation: Obligation, broken: Mask) -> Iterator[ViolationGroup]:
     """`broken` says which of the activations break the obligation."""
-    log, triggers = selections.log, selections.select(obligation.trigger).events
-    if obligation.forbids:
-        yield at_events(log, triggers[broken], f"a forbidden {_match_words(obligation)}")
+    if not broken.any():
         return
-    near_misses = list(_near_misses(selections, obligation))
-    for in_scope, limit in _by_scope(log, obligation, triggers):
-        unexplained, reason = broken & in_scope, f"no {_match_words(obligation)}{limit}"
-        for applies, remark in near_misses:
-            yield at_events(log, triggers[unexplained & applies], reason + remark)
-            unexplained &= ~applies
-        rest = at_events(log, triggers[unexplained], reason)
-        yield from _by_neighbour(log, rest, obligation.direction) if obligation.scope is Scope.CHAIN else [rest]
+    for group in _unfulfilled(selections, obligation, broken):
+        figures = why_activated(selections.comparisons, obligation.trigger.condition, group.events)
+        yield replace(group, reason=joined(group.reason, figures)) if figures else group
 
 
-def _by_scope(log: Log, obligation: Obligation, triggers: Rows) -> Iterator[tuple[Mask, str]]:
+def _unfulfilled(selections: Selections, obligation: Obligation, broken: Mask) -> Iterator[ViolationGroup]:
+    log, events = selections.log, selections.select(obligation.trigger).events
+    ranges = [scope_of(log, events, way, obligation.scope) for way in ways(obligation.direction)]
+    search = TargetSearch(selections, events, ranges, obligation.target, obligation.link, _names(obligation))
+    if obligation.forbids:
+        yield search.only(broken).blame_found(f"a forbidden {_match_words(obligation)}")
+        return
+    for in_scope, limit in _by_scope(log, obligation, events):
+        reason = f"no {_match_words(obligation)}{limit}"
+        groups, rest = search.only(broken & in_scope).blame_missed(reason)
+        yield from groups
+        is_chain = obligation.scope is Scope.CHAIN
+        yield at_events(log, rest.events, _with_neighbour(rest, reason, obligation.direction) if is_chain else reason)
+
+
+def _by_scope(log: Log, obligation: Obligation, activations: Rows) -> Iterator[tuple[Mask, str]]:
     """The activations whose scope ends at another activation, with words for that, and then the others."""
-    cut_short = np.zeros(len(triggers), dtype=np.bool_)
+    cut_short = np.zeros(len(activations), dtype=np.bool_)
     if obligation.scope is Scope.ALTERNATE:
         with_neighbour = cut_short[:-1] if obligation.direction is Direction.LATER else cut_short[1:]
-        with_neighbour[:] = np.diff(log.trace_of[triggers]) == 0
+        with_neighbour[:] = np.diff(log.trace_of[activations]) == 0
         yield cut_short, f" {_LIMITS[obligation.direction]} {atom_words(obligation.trigger)}"
     yield ~cut_short, ""
 
 
-def _without_window(obligation: Obligation) -> Obligation:
-    parts = (part for part in conjuncts(obligation.link) if not isinstance(part, Within))
-    return replace(obligation, link=all_of(*parts))
+def _names(obligation: Obligation) -> dict[str, str]:
+    return {obligation.trigger_name: f"this {activity_words(obligation.trigger.activities)}"}
 
 
 def _match_words(obligation: Obligation) -> str:
     """`Ship with the same customer follows within 5 days`."""
-    target = Atom(obligation.target.activities, all_of(obligation.target.condition, _without_window(obligation).link))
-    names = {obligation.trigger_name: f"this {activity_words(obligation.trigger.activities)}"}
+    link, within = without_window(obligation.link)
+    target = Atom(obligation.target.activities, all_of(obligation.target.condition, link))
     verbs = _CHAIN_VERBS if obligation.scope is Scope.CHAIN else _VERBS
-    words = f"{atom_words(target, names)} {verbs[obligation.direction]}"
-    for window in (part.window for part in conjuncts(obligation.link) if isinstance(part, Within)):
-        words += f"{', ' if window.minimum else ' '}{window_words(window, obligation.direction)}"
+    words = f"{atom_words(target, _names(obligation))} {verbs[obligation.direction]}"
+    if within:
+        words += f"{', ' if within.window.minimum else ' '}{window_words(within.window, obligation.direction)}"
     return words
 
 
-def _near_misses(selections: Selections, obligation: Obligation) -> Iterator[tuple[Mask, str]]:
-    """The activations that have a match under a looser obligation, with a remark on what was loosened."""
-    untimed = _without_window(obligation)
-    if untimed != obligation:
-        times = selections.log.times[selections.select(obligation.trigger).events]
-        yield times == NO_TIME, "; this event has no timestamp"
-        yield matched(selections, untimed), "; one does, but not in that time"
-    bare = replace(obligation, target=Atom(obligation.target.activities), link=ALWAYS)
-    if bare != untimed:
-        yield matched(selections, bare), "; only one with other values does"
-
-
-def _by_neighbour(log: Log, group: ViolationGroup, way: Direction) -> Iterator[ViolationGroup]:
-    starts, stops = scope_of(log, group.events, way, Scope.CHAIN)
-    codes = np.where(starts < stops, log.activity_codes.take(starts, mode="clip"), np.int64(-1))
-    return by_detail(
-        group,
-        codes,
-        lambda code: f"; {_EDGES[way]}" if code < 0 else f"; {_NEIGHBOURS[way]} is {log.activities[code]}",
+def _with_neighbour(search: TargetSearch, reason: str, way: Direction) -> Words:
+    log, ((starts, stops),) = search.selections.log, search.ranges
+    return worded(
+        lambda code: f"{reason}; {_EDGES[way] if code < 0 else f'{_NEIGHBOURS[way]} is {log.activities[code]}'}",
+        np.where(starts < stops, log.activity_codes.take(starts, mode="clip"), -1),
     )

@@ -2,41 +2,61 @@
 
 const EVENTS_AT_ONCE = 300;
 const LONGEST_DETAILED_TRACE = 12;
-const LONGEST_UNFOLDED_STRETCH = 6;
 const VALUES_IN_VIEW = 3;
 const REASONS_AT_ONCE = 4;
-const EDIT_LABELS = { insert: "+ added", delete: "− removed", modify: "≠ changed" };
+const NAMES_PER_LINE = 3;
 
-const activityAt = (data, row) => data.activities[data.events.activities[row]];
-const isAt = (index) => (column) => column.codes[index] >= 0;
-const valuesAt = (columns, index) =>
-  columns.filter(isAt(index)).map((column) => `${column.key}: ${column.values[column.codes[index]]}`);
 const timeText = (seconds) => new Date(1000 * seconds).toISOString().slice(0, 19).replace("T", " ");
-const verdictOf = (entry) =>
-  entry.broken ? element("span", "bad tight", "✕ deviates") : element("span", "good tight", "✓ conforms");
+const verdictOf = ({ verdictWords: [good, bad] }, entry) =>
+  entry.broken ? element("span", "bad tight", `✕ ${bad}`) : element("span", "good tight", `✓ ${good}`);
 
-function ruleBadge(data, rule) {
-  const badge = element("span", "badge", String(rule + 1));
-  badge.title = data.sentences[rule];
-  return badge;
+// The names of the rules that have one, then the numbers of the others.
+function citation(data, rules) {
+  const numbers = rules.filter((rule) => !data.rules[rule].name).map((rule) => rule + 1);
+  const numbered = numbers.length > 0 && `rule${numbers.length > 1 ? "s" : ""} ${numbers.join(", ")}`;
+  return [...rules.map((rule) => data.rules[rule].name), numbered].filter(Boolean).join(", ");
 }
 
-function caseStory(data, entry) {
-  const violations = data.cases.violations[entry.index].map(([rule, position, reason]) => ({ rule, position, reason }));
-  const facts = [`${data.measure} ${scoreText(entry.score)}`, ...valuesAt(data.cases.attributes, entry.index)];
+// On paper, every rule that is cited is listed.
+const listOnPaper = (rule) => byId(`rule-row-${rule}`).classList.add("cited");
+const numberBadge = (rule) => element("span", "badge", String(rule + 1));
+
+// The first few rules: by name if they have one, and else each on a line with what it says.
+function ruleLines(data, rules, most, remark = () => "") {
+  const shown = rules.slice(0, rules.every((rule) => data.rules[rule].name) ? NAMES_PER_LINE * most : most);
+  const lines = shown.map((rule) => {
+    const { name, title } = data.rules[rule];
+    listOnPaper(rule);
+    if (!name) return element("div", "rule-line", numberBadge(rule), element("bdi", "", title + remark(rule)));
+    return Object.assign(element("bdi", "badge", name + remark(rule)), { title });
+  });
+  return [...lines, rules.length > shown.length && element("div", "hint", `and ${counted(rules.length - shown.length, "more rule")}`)];
+}
+
+function caseStory(data, entry, details) {
+  const facts = [`${data.measure} ${scoreText(entry.score)}`, ...details.values.map(({ text }) => text)];
   const story = [
-    element("p", "", element("b", "", verdictOf(entry)), ...facts.map((fact) => element("bdi", "", `\u2002·\u2002${fact}`))),
-    ...(entry.length ? whatHappened(eventRow(data, entry, violations), entry) : [element("h3", "", "The case has no events.")]),
+    element("p", "", element("b", "", verdictOf(data, entry)), ...facts.map((fact) => element("bdi", "", `\u2002·\u2002${fact}`))),
+    ...(entry.length ? whatHappened(eventRow(data, entry, details), entry) : [element("h3", "", "The case has no events.")]),
   ];
   if (entry.broken) {
     story.push(element("h3", "", `It breaks ${counted(entry.broken, "rule")}`));
-    story.push(...entry.rules.map((rule) => brokenRule(data, entry, rule, violations.filter((each) => each.rule === rule))));
+    story.push(...entry.rules.map((rule) => brokenRule(data, entry, details, rule)));
   }
-  if (entry.broken && data.cases.repairs) story.push(...repairStory(data, entry, data.cases.repairs[entry.index]));
-  return story;
+  const atRisk = entry.verdict.doubtful.filter((rule) => !entry.rules.includes(rule));
+  if (atRisk.length) story.push(element("h3", "", "Another order of the tied events would break"), ...ruleLines(data, atRisk, Infinity));
+  story.push(...details.sections.flatMap(sectionStory));
+  if (entry.broken && details.repair) story.push(...repairStory(details));
+  return story.filter(Boolean);
 }
 
-// A long trace starts without its times and values, which would push the reasons out of sight.
+function sectionStory({ title, note, header, rows }) {
+  const row = (tag) => (cells) => element("tr", "", ...cells.map((cell) => element(tag, "", element("bdi", "", cell))));
+  const table = rows.length > 0 && element("table", "own", element("thead", "", row("th")(header)), element("tbody", "", ...rows.map(row("td"))));
+  return [element("h3", "", title), note && element("p", "", note), table];
+}
+
+// A long trace starts without most times and values, which would push the reasons out of sight.
 function whatHappened(row, entry) {
   const detailed = element("input");
   detailed.type = "checkbox";
@@ -45,85 +65,56 @@ function whatHappened(row, entry) {
   detailed.addEventListener("change", apply);
   apply();
   row.tabIndex = 0; // It may scroll.
-  return [element("h3", "", "What happened", element("label", "", detailed, " with times and values")), row];
+  const ties = row.querySelector(".tied") && element("p", "hint", "Events joined by = share a timestamp, so the log does not say which came first.");
+  return [element("h3", "", "What happened", element("label", "", detailed, " with all times and values")), row, ties];
 }
 
-function eventRow(data, entry, violations) {
-  const rulesAt = new Map();
-  for (const { rule, position } of violations) rulesAt.set(position, (rulesAt.get(position) ?? new Set()).add(rule + 1));
-  const telling = new Set(entry.rules.flatMap((rule) => data.ruleKeys[rule]));
-  const columns = [...data.events.attributes].sort((a, b) => telling.has(b.key) - telling.has(a.key));
+// For each position: the rules that the event breaks, and those for which it is too late or too early.
+function marksOf(violations) {
+  const marks = new Map();
+  const at = (position) => marks.get(position) ?? marks.set(position, { broken: new Set(), late: new Set(), early: new Set() }).get(position);
+  for (const { rule, position, target, lateness } of violations) {
+    at(position).broken.add(rule);
+    if (lateness) at(Math.max(position, target))[lateness > 0 ? "late" : "early"].add(rule);
+  }
+  return marks;
+}
+
+function eventRow(data, entry, { event, violations }) {
+  const marks = marksOf(violations);
+  const telling = new Set(entry.rules.flatMap((rule) => data.rules[rule].keys));
+  const timed = new Set(violations.filter(({ rule }) => data.rules[rule].timed).flatMap(({ position, target }) => [position ?? 0, target]));
   return appendInPortions(element("ol", "row events"), entry.length, EVENTS_AT_ONCE, (position) => {
-    const row = entry.firstRow + position;
-    const rules = [...(rulesAt.get(position) ?? [])];
-    const time = data.events.times[row];
+    const { activity, time, values, tied } = event(position);
+    const { broken = [], late = [], early = [] } = marks.get(position) ?? {};
+    const mark = (words, [...rules]) => rules.length > 0 && element("strong", "", `${words} ${citation(data, rules)}`);
+    const states = { violating: broken.size, late: late.size || early.size, timed: timed.has(position), tied };
     return element(
       "li",
-      rules.length ? "event violating" : "event",
-      element("b", "", element("span", "hint", `${position + 1} `), element("bdi", "", activityAt(data, row))),
-      time !== null && element("small", "", timeText(time)),
-      ...valueLines(valuesAt(columns, row)),
-      rules.length > 0 && element("strong", "", `✕ rule${rules.length > 1 ? "s" : ""} ${rules.join(", ")}`),
+      ["event", ...Object.keys(states).filter((state) => states[state])].join(" "),
+      element("b", "", element("span", "hint", `${position + 1} `), element("bdi", "", activity)),
+      time !== null && element("small", "time", timeText(time)),
+      ...valueLines(values.sort((a, b) => telling.has(b.key) - telling.has(a.key))),
+      mark("✕", broken),
+      mark("► too late for", late),
+      mark("◄ too early for", early),
     );
   });
 }
 
 function valueLines(values) {
-  const lines = values.map((value) => element("small", "", value));
+  const lines = values.map(({ text }) => element("small", "", text));
   const folded = lines.length > VALUES_IN_VIEW + 1 ? lines.splice(VALUES_IN_VIEW) : [];
   return [...lines, folded.length > 0 && element("details", "", element("summary", "", `${folded.length} more`), ...folded)];
 }
 
-function brokenRule(data, entry, rule, violations) {
-  const reasons = appendInPortions(element("ul"), violations.length, REASONS_AT_ONCE, (index) => {
-    const { position, reason } = violations[index];
-    const place = position === null ? "" : `Event ${position + 1}, ${activityAt(data, entry.firstRow + position)}: `;
+function brokenRule(data, entry, { activities, violations }, rule) {
+  const own = violations.filter((each) => each.rule === rule);
+  const reasons = appendInPortions(element("ul"), own.length, REASONS_AT_ONCE, (index) => {
+    const { position, reason } = own[index];
+    const place = position === null ? "" : `Event ${position + 1}, ${activities[position]}: `;
     return element("li", "", place && element("bdi", "hint", place), element("bdi", "", reason));
   });
-  return element("div", "broken", element("b", "", ruleBadge(data, rule), " ", data.sentences[rule]), reasons);
-}
-
-function repairStory(data, entry, repair) {
-  const story = [element("h3", "", "The repair"), element("p", "", repair.outcome)];
-  if (!repair.edits.length) return story;
-  const steps = foldedSteps(alignmentSteps(data, entry, repair.edits));
-  const row = element("ol", "row steps", element("li", "step legend", element("div", "event", "As logged"), element("div", "event", "Repaired")));
-  return [...story, appendInPortions(row, steps.length, EVENTS_AT_ONCE, (index) => stepColumn(steps[index]))];
-}
-
-// The data holds only the edits, each with its place among the steps. Every other step keeps the next event.
-function alignmentSteps(data, entry, edits) {
-  const editAt = new Map(edits.map(([place, kind, activity, details]) => [place, { kind, activity, details }]));
-  const steps = [];
-  for (let position = 0; position < entry.length || editAt.has(steps.length); ) {
-    const step = editAt.get(steps.length) ?? { kind: "keep", activity: activityAt(data, entry.firstRow + position) };
-    steps.push(step);
-    if (step.kind !== "insert") position++;
-  }
-  return steps;
-}
-
-// A long stretch without an edit shrinks to its two ends and a count.
-function foldedSteps(steps) {
-  const stretches = [];
-  for (const step of steps) {
-    const last = stretches[stretches.length - 1];
-    if (step.kind === "keep" && last?.[0].kind === "keep") last.push(step);
-    else stretches.push([step]);
-  }
-  return stretches.flatMap((stretch) =>
-    stretch.length > LONGEST_UNFOLDED_STRETCH ? [stretch[0], { folded: stretch.length - 2 }, stretch.pop()] : stretch,
-  );
-}
-
-function stepColumn({ kind, activity, details = [], folded }) {
-  if (folded) {
-    return element("li", "step legend", element("div", "event", `… ${counted(folded, "event")} …`), element("div", "event", "unchanged"));
-  }
-  const plain = () => element("div", "event", element("bdi", "", activity));
-  const edited = (...name) =>
-    element("div", `event ${kind}`, ...name, element("strong", "", EDIT_LABELS[kind]), ...details.map((detail) => element("small", "", detail)));
-  const logged = kind === "insert" ? element("div", "event gap", "missing") : plain();
-  const repaired = kind === "keep" ? plain() : edited(element(kind === "delete" ? "s" : "b", "", activity));
-  return element("li", "step", logged, repaired);
+  const doubt = entry.verdict.doubtful.includes(rule) && "This depends on the order of tied events: in another order the rule holds.";
+  return element("div", "broken", element("b", "", numberBadge(rule), " ", element("bdi", "", data.rules[rule].title)), reasons, doubt && element("p", "hint", doubt));
 }

@@ -1,0 +1,35 @@
+"""Counts of verdicts in groups of cases."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from declsat.log.columns import Mask, Rows
+
+_CELLS_AT_ONCE = 2**22
+
+
+def distinct_rows(flags: Mask) -> tuple[Mask, Rows]:
+    """The distinct rows of a matrix, and which of them each row is."""
+    packed = np.ascontiguousarray(np.packbits(np.column_stack([flags, np.ones(len(flags), dtype=np.bool_)]), axis=1))
+    _, firsts, inverse = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True)
+    return flags[firsts], inverse
+
+
+class Tally:
+    """Counts activating and violating cases per constraint. Cases with the same verdicts are counted together."""
+
+    def __init__(self, activated: Mask, violated: Mask) -> None:
+        self._patterns, self._pattern_of = distinct_rows(np.hstack([activated, violated]))
+
+    def count(self, cases: Rows, groups: NDArray[np.integer], size: int) -> tuple[Rows, Rows]:
+        """Case `cases[i]` is in group `groups[i]`. Returns the activated and the violated, as groups by constraints."""
+        known, width = self._patterns.shape
+        pairs, weights = np.unique(groups.astype(np.int64) * known + self._pattern_of[cases], return_counts=True)
+        counts = np.zeros((size, width), dtype=np.int64)
+        step = max(1, _CELLS_AT_ONCE // max(width, 1))
+        for start in range(0, len(pairs), step):
+            group_of, patterns = np.divmod(pairs[start : start + step], known)
+            firsts = np.flatnonzero(np.diff(group_of, prepend=-1))
+            weighted = self._patterns[patterns] * weights[start : start + step, None].astype(np.int32)
+            counts[group_of[firsts]] += np.add.reduceat(weighted, firsts)
+        return counts[:, : width // 2], counts[:, width // 2 :]
