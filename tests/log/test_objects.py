@@ -1,4 +1,5 @@
 import io
+import warnings
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
@@ -126,9 +127,9 @@ def check_typed(source):
     ]
 
 
-@pytest.mark.filterwarnings("ignore:--timezone.*no effect")
 def test_pandas_frames_keep_their_types():
     pytest.importorskip("pyarrow")
+    warnings.filterwarnings("ignore", "--timezone.*no effect")  # One frame has a zone of its own.
     for frame in pandas_frames():
         before = frame.copy()
         check_typed(frame)
