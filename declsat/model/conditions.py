@@ -272,6 +272,8 @@ def map_operands(condition: Condition, change: Callable[[Attribute | Aggregate],
 
 def rename_events(condition: Condition, names: Mapping[str, str]) -> Condition:
     match condition:
+        case And(()):
+            return condition
         case Within(anchor, window):
             return Within(anchor and names.get(anchor, anchor), window)
         case Not(operand):

@@ -85,6 +85,11 @@ class TemplateConstraint(_Described):
         fields.append(window_text(self.window) if self.window else "")
         return " |".join([f"{row.name}{count}[{arguments}]", *fields]) + _weight_text(self.weight)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has no condition and no window."""
+        return self.window is None and self.activation == self.correlation == ALWAYS
+
     @cached_property
     def subjects(self) -> tuple[Atom, ...]:
         """The events that a one-activity template (one atom) or a choice (two) speaks of. Relations have none."""

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from numbers import Integral
 from typing import TypeAlias, overload
 
 from declsat.errors import DeclsatError, OptionError, OutputError, suggestion
@@ -19,10 +20,11 @@ from declsat.model.conditions import (
     map_operands,
     tests_in,
 )
-from declsat.model.constraints import Constraint, map_conditions
+from declsat.model.constraints import Constraint, TemplateConstraint, map_conditions
 from declsat.model.formulas import Atom, atoms_in
 from declsat.model.hierarchies import Pairs, check_acyclic, pairs_of
 from declsat.model.syntax.spans import Span
+from declsat.model.templates import Direction
 from declsat.model.translation import translate
 from declsat.runtime.files import write_text
 from declsat.values import Missing, Value, ValueOrder
@@ -87,24 +89,23 @@ class Model:
         return self.constraints[self.position_of(which) if isinstance(which, str) else which]
 
     def position_of(self, rule: int | str) -> int:
-        """The position, from 0, of the first constraint with this name, position or text."""
-        names, texts = [each.name for each in self], (str(each).rstrip(" |") for each in self)
-        wanted = str(rule).strip()
-        if isinstance(rule, str) and wanted in names:
+        """The position of a constraint, from 0. Text is its name, its line, or its number in summaries, from 1."""
+        if not isinstance(rule, str):
+            if isinstance(rule, Integral) and 0 <= rule < len(self):
+                return int(rule)
+            raise OptionError(f"the model has no rule at position {rule!r}; it has {len(self)}, from 0.", self.source)
+        names, wanted = [each.name for each in self], rule.strip()
+        if wanted in names:
             return names.index(wanted)
-        if wanted.isdecimal() and len(wanted) < 20 and int(wanted) < len(self):
-            return int(wanted)
-        for position, text in enumerate(texts):
-            if text == wanted.rstrip(" |"):
+        for position, constraint in enumerate(self):
+            if wanted.rstrip(" |") in (str(position + 1), f"rule {position + 1}", str(constraint).rstrip(" |")):
                 return position
-        advice = (
-            suggestion(wanted, filter(None, names)) or f" Give its name, or its position among the {len(self)}, from 0."
-        )
+        advice = suggestion(wanted, filter(None, names)) or f" Give its name, or its number from 1 to {len(self)}."
         raise OptionError(f"the model has no rule {rule!r}.{advice}", self.source)
 
     def cite(self, position: int) -> str:
-        """A constraint's name, or else `rule 3`."""
-        return self.constraints[position].name or f"rule {position}"
+        """A constraint's name, or else its number as summaries give it: `rule 1` for the first."""
+        return self.constraints[position].name or f"rule {position + 1}"
 
     def __repr__(self) -> str:
         shown = [f"  {f'{each.name}: ' if each.name else ''}{each}" for each in self.constraints[:_ROWS_IN_REPR]]
@@ -163,8 +164,8 @@ class Model:
     @cached_property
     def constrained_activities(self) -> tuple[str, ...]:
         """The activities that constraints name."""
-        naming: tuple[Atom | Aggregate, ...] = (*self._atoms, *self.aggregates)
-        return tuple(dict.fromkeys(name for part in naming for name in part.activities))
+        names = [name for constraint in self.constraints for name in _activities_of(constraint)]
+        return tuple(dict.fromkeys([*names, *(name for each in self.aggregates for name in each.activities)]))
 
     @cached_property
     def activities(self) -> tuple[str, ...]:
@@ -194,4 +195,13 @@ class Model:
 
     @cached_property
     def _atoms(self) -> tuple[Atom, ...]:
-        return tuple(atom for constraint in self.constraints for atom in atoms_in(translate(constraint)))
+        """The atoms that may have a condition."""
+        conditional = (each for each in self if not (isinstance(each, TemplateConstraint) and each.is_plain))
+        return tuple(atom for constraint in conditional for atom in atoms_in(translate(constraint)))
+
+
+def _activities_of(constraint: Constraint) -> tuple[str, ...]:
+    if not isinstance(constraint, TemplateConstraint):
+        return tuple(name for atom in atoms_in(constraint.formula) for name in atom.activities)
+    activates_second = constraint.template.direction is Direction.EARLIER
+    return constraint.second + constraint.first if activates_second else constraint.first + constraint.second

@@ -5,18 +5,13 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from declsat.errors import ModelError, OptionError, check_choice
 from declsat.model.constraints import TemplateConstraint
-from declsat.model.formats.alloy import read_alloy
-from declsat.model.formats.decl import read_decl
-from declsat.model.formats.decl_style import read_either_style
-from declsat.model.formats.knobab import looks_like_knobab, read_knobab
-from declsat.model.formats.minerful import from_minerful, read_minerful
-from declsat.model.formats.pm4py_dict import from_pm4py
-from declsat.model.formats.prom import read_prom
+from declsat.model.formats.minerful_csv import looks_like_minerful_csv
 from declsat.model.hierarchies import Pairs
 from declsat.model.model import Model
 from declsat.model.source_text import path_text, stream_text
@@ -24,38 +19,48 @@ from declsat.model.syntax.spans import Span, composed, excerpt, one_warning_per_
 from declsat.runtime.decoding import stream_name
 
 ModelSource: TypeAlias = Model | str | os.PathLike[str] | io.IOBase | Mapping[str, Any]
-_FormatReader: TypeAlias = Callable[[str, str | None], Model]
 
-DIALECTS: Mapping[str, _FormatReader] = {
-    "rum": read_decl,
-    "declare4py": read_decl,
-    "alloy": read_alloy,
-    "minerful": read_minerful,
-    "prom": read_prom,
-    "knobab": read_knobab,
+# Each format is a module with a function `read_` and its name, imported when it is met.
+DIALECTS = {
+    "rum": "decl",
+    "declare4py": "decl",
+    "alloy": "alloy",
+    "minerful": "minerful",
+    "prom": "prom",
+    "knobab": "knobab",
 }
-_BY_FIRST_CHARACTER = {"{": read_minerful, "<": read_prom}
-_BY_SUFFIX = {".json": read_minerful, ".xml": read_prom, ".powerdecl": read_knobab}
+_BY_FIRST_CHARACTER = {"{": "minerful", "<": "prom"}
+_BY_SUFFIX = {".json": "minerful", ".xml": "prom", ".powerdecl": "knobab"}
+_KNOBAB_CLAUSE = re.compile(
+    r"""\s*+(?:(?://|\#).*+\s*+)*+"?[\w -]++"?\s*+\(\s*+(?:"[^"]*+"|\w++)\s*+,\s*+(?:true\b|~|var\b)"""
+)
 _PATH = re.compile(r"[^\n#|\[]*\.(?:decl|powerdecl|json|xml)", re.IGNORECASE)
 
 
 def read_model(
-    source: ModelSource, *, dialect: str | None = None, hierarchies: Mapping[str, Pairs] | None = None
+    source: ModelSource,
+    *,
+    dialect: str | None = None,
+    hierarchies: Mapping[str, Pairs] | None = None,
+    encoding: str | None = None,
 ) -> Model:
     """Read a model from a path, an open file, or the dict of `pm4py.discover_declare`. A Model passes through.
 
     The format is recognised from the content, unless `dialect` is one of rum, declare4py, alloy, minerful, prom and
-    knobab. `hierarchies` adds (child, parent) pairs by the hierarchy's name.
+    knobab. `hierarchies` adds (child, parent) pairs by the hierarchy's name. `encoding` is that of a file.
     """
-    reader = _chosen_reader(dialect)
+    chosen = _chosen_format(dialect)
     if isinstance(source, Model):
         return _with_hierarchies(source, hierarchies)
     if isinstance(source, Mapping):
+        from declsat.model.formats.minerful import from_minerful
+        from declsat.model.formats.pm4py_dict import from_pm4py
+
         model = from_minerful(source) if "constraints" in source else from_pm4py(source)
     elif isinstance(source, str | os.PathLike | io.IOBase):
         file = stream_name(source) if isinstance(source, io.IOBase) else os.fspath(source)
-        text = stream_text(source, file) if isinstance(source, io.IOBase) else path_text(file)
-        model = one_warning_per_cause(partial(reader or _recognised_reader(text, file), text, file))
+        text = stream_text(source, file, encoding) if isinstance(source, io.IOBase) else path_text(file, encoding)
+        model = _read(text, file, chosen)
         if not model.constraints:
             Span("", file).warn("the model has no constraints, so every case conforms to it.")
     else:
@@ -74,23 +79,29 @@ def parse_model(text: str, *, dialect: str | None = None, hierarchies: Mapping[s
     if _PATH.fullmatch(text):
         raise ModelError(f"parse_model takes a model's text, but {excerpt(text)} is a path. Use read_model.")
     text = composed(text.removeprefix("\ufeff"))
-    model = one_warning_per_cause(partial(_chosen_reader(dialect) or _recognised_reader(text, ""), text, None))
+    model = _read(text, None, _chosen_format(dialect))
     _warn_of_self_targets(model)
     return _with_hierarchies(model, hierarchies)
 
 
-def _chosen_reader(dialect: str | None) -> _FormatReader | None:
+def _chosen_format(dialect: str | None) -> str | None:
     name = "auto" if dialect is None else str(dialect).lower()
     check_choice("dialect", name, ("auto", *DIALECTS))
     return DIALECTS.get(name)
 
 
-def _recognised_reader(text: str, file: str) -> _FormatReader:
-    if reader := _BY_FIRST_CHARACTER.get(text.lstrip()[:1]):
-        return reader
-    if looks_like_knobab(text):
-        return read_knobab
-    return _BY_SUFFIX.get(Path(file).suffix.lower(), read_either_style)
+def _read(text: str, file: str | None, chosen: str | None) -> Model:
+    name = chosen or _recognised_format(text, file or "")
+    reader: Callable[[str, str | None], Model] = getattr(import_module(f"declsat.model.formats.{name}"), f"read_{name}")
+    return one_warning_per_cause(partial(reader, text, file))
+
+
+def _recognised_format(text: str, file: str) -> str:
+    if name := _BY_FIRST_CHARACTER.get(text.lstrip()[:1]):
+        return name
+    if looks_like_minerful_csv(text):
+        return "minerful_csv"
+    return "knobab" if _KNOBAB_CLAUSE.match(text) else _BY_SUFFIX.get(Path(file).suffix.lower(), "either_style")
 
 
 def _with_hierarchies(model: Model, hierarchies: Mapping[str, Pairs] | None) -> Model:
@@ -103,7 +114,7 @@ def _with_hierarchies(model: Model, hierarchies: Mapping[str, Pairs] | None) -> 
 
 def _warn_of_self_targets(model: Model) -> None:
     templates = (each for each in model if isinstance(each, TemplateConstraint))
-    alike = [each for each in templates if set(each.first) & set(each.second) and each.obligations]
+    alike = [each for each in templates if not set(each.first).isdisjoint(each.second) and each.obligations]
     if alike:
         others = f" (the first of {len(alike)} such constraints)" if len(alike) > 1 else ""
         Span("", model.source, alike[0].line).warn(

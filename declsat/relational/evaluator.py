@@ -13,12 +13,13 @@ from declsat.log.columns import Mask
 from declsat.log.log import Log
 from declsat.model.constraints import Constraint, FormulaConstraint, Obligation
 from declsat.model.model import Model
-from declsat.relational.ltlf.evaluator import Formulas
+from declsat.relational.plain import plain_verdicts
 from declsat.relational.selections import Selections
 from declsat.relational.templates import subjects_hold, unfulfilled
 from declsat.values import Missing, Vacuous
 
 if TYPE_CHECKING:
+    from declsat.relational.ltlf.evaluator import Formulas
     from declsat.relational.violations import Violations
 
 
@@ -39,13 +40,18 @@ class Evaluation:
         shape = (len(self.log), len(model))
         self.holds: Mask = np.ones(shape, dtype=np.bool_, order="F")
         self.activated: Mask = np.ones(shape, dtype=np.bool_, order="F")
-        for constraint, holds, activated in zip(model, self.holds.T, self.activated.T, strict=True):
-            self._decide(constraint, holds, activated)
+        undecided = np.ones(len(model), dtype=np.bool_)
+        for positions, holds, activated in plain_verdicts(self.log, model):
+            self.holds.T[positions], self.activated.T[positions], undecided[positions] = holds, activated, False
+        for at in undecided.nonzero()[0].tolist():
+            self._decide(model.constraints[at], self.holds[:, at], self.activated[:, at])
         if vacuous == "violated":
             self.holds &= self.activated
 
     @cached_property
     def formulas(self) -> Formulas:
+        from declsat.relational.ltlf.evaluator import Formulas
+
         return Formulas(self.selections)
 
     def unfulfilled(self, obligation: Obligation) -> Mask:

@@ -33,7 +33,9 @@ def atom_words(atom: Atom, names: Mapping[str, str] | None = None) -> str:
     timed = [part for part in conjuncts(atom.condition) if isinstance(part, c.Within)]
     payload = all_of(*(part for part in conjuncts(atom.condition) if not isinstance(part, c.Within)))
     words = [activity_words(atom.activities)]
-    if isinstance(payload, c.Not):
+    if any(c.aggregates_in(payload)):
+        words.append(f"for which {_clause(payload, names or {})}")
+    elif isinstance(payload, c.Not):
         words.append(f"without {_nested(payload.operand, names or {})}")
     elif payload != ALWAYS:
         words.append(f"with {condition_words(payload, names)}")
@@ -73,17 +75,39 @@ def condition_words(condition: Condition, names: Mapping[str, str] | None = None
 
 
 def aggregate_words(aggregate: c.Aggregate) -> str:
-    """`the total amount of all Invoice events (with the same item)`."""
+    """`the total amount of all Invoice events with the same item`."""
     scope = "" if aggregate.scope == "all" and aggregate.key is None else f"{aggregate.scope} "
     counted = f"{scope}{activity_words(aggregate.activities)} events{' in the log' if aggregate.in_log else ''}"
     if aggregate.where != ALWAYS:
         where = c.rename_events(aggregate.where, {c.TARGET: SELF})
-        counted += f" (with {condition_words(where, {c.ACTIVATION: 'this event'})})"
+        words = condition_words(where, {c.ACTIVATION: "this event"})
+        counted += f" with {words}" if aggregate.filter == ALWAYS else f" (with {words})"
     return " ".join(filter(None, ["the", _FUNCTIONS[aggregate.function], aggregate.key, "of", counted]))
 
 
 def value_words(value: Value) -> str:
     return value if isinstance(value, str) and value.strip() else value_text(value)
+
+
+def _clause(condition: Condition, names: Mapping[str, str]) -> str:
+    """What follows "for which". A long subject such as an aggregate needs a verb after it."""
+    match condition:
+        case c.And(operands) | c.Or(operands) if operands:
+            parts = (
+                f"({_clause(each, names)})" if isinstance(each, c.And | c.Or) else _clause(each, names)
+                for each in operands
+            )
+            return (" and " if isinstance(condition, c.And) else " or ").join(parts)
+        case c.Not(operand):
+            return f"it is not so that ({_clause(operand, names)})"
+        case c.Comparison(left, comparator, right) if any(c.aggregates_in(condition)):
+            subject, bound = (_term_words(side, {**names, SELF: "its"}) for side in (left, right))
+            return (
+                f"{subject} is {bound}"
+                if comparator is Comparator.EQ
+                else f"{subject} is {_FOR_NUMBERS[comparator]} {bound}"
+            )
+    return f"it has {condition_words(condition, names)}"
 
 
 def _nested(condition: Condition, names: Mapping[str, str]) -> str:
@@ -112,7 +136,7 @@ def _within_words(test: c.Within, names: Mapping[str, str]) -> str:
 def _comparison_words(comparison: c.Comparison, names: Mapping[str, str]) -> str:
     left, comparator, right = comparison.left, comparison.comparator, comparison.right
     is_own = [isinstance(side, c.Attribute) and side.event == SELF for side in (left, right)]
-    if is_own == [False, True] and not isinstance(left, c.Aggregate):
+    if is_own == [False, True]:
         left, comparator, right = right, comparator.mirrored, left
     subject = _term_words(left, names)
     match left, right:
@@ -141,7 +165,7 @@ def _term_words(term: Term, names: Mapping[str, str]) -> str:
         case c.Constant(value):
             return value_words(value)
         case c.Attribute(event, key):
-            return key if event == SELF else f"{names.get(event, event)}'s {key}"
+            return f"{names.get(SELF, '')} {key}".lstrip() if event == SELF else f"{names.get(event, event)}'s {key}"
         case c.Arithmetic(left, sign, right):
             first, second = (
                 f"({_term_words(side, names)})" if isinstance(side, c.Arithmetic) else _term_words(side, names)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import assert_never
 
-from declsat.model.conditions import Within, all_of, conjuncts
+from declsat.model.conditions import Within, aggregates_in, all_of, conjuncts
 from declsat.model.constraints import Constraint, FormulaConstraint, Obligation, TemplateConstraint
 from declsat.model.english.phrases import activity_words, atom_words, window_words
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth
@@ -56,7 +56,7 @@ def _occurrence(constraint: TemplateConstraint) -> str:
         case Kind.EXCLUSIVE_CHOICE:
             return f"Either {first} occurs or {second[0]}, but not both"
         case Kind.ABSENCE if count == 1:
-            return f"{first} never occurs"
+            return f"There is no {first}" if any(aggregates_in(constraint.activation)) else f"{first} never occurs"
         case Kind.ABSENCE:
             return f"{first} occurs {f'at most {_times(count - 1)}' if count else 'fewer than 0 times'}"
         case Kind.EXACTLY:

@@ -10,8 +10,7 @@ from declsat.model.formats.decl import branches, read_lines, template_and_argume
 from declsat.model.formats.decl_lines import TemplateLine
 from declsat.model.formats.fields import with_fields, with_independent_choices
 from declsat.model.model import Model
-from declsat.model.syntax.condition_parser import PREFIXES
-from declsat.model.syntax.condition_tokens import Declared
+from declsat.model.syntax.context import PREFIXES, Declared
 from declsat.model.syntax.spans import Span, lines_of
 from declsat.model.templates import Direction, Kind, check_count, is_template
 

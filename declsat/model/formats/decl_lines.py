@@ -9,6 +9,9 @@ from declsat.model.templates import is_template
 _FORMULA_START = re.compile(r"ltlf?\s*:", re.IGNORECASE)
 _TEMPLATE_START = re.compile(r"([\w\s-]+)\[")
 _KEYWORD = re.compile(r"(?a:(activity|bind|hierarchy))\s+(?=[^\s:])", re.IGNORECASE)
+_PLAIN_NAME = r"\w(?:[\w .+/()-]*[\w.+/)-])?"
+PLAIN_LINE = re.compile(rf"([A-Za-z][\w -]*)\[({_PLAIN_NAME})(?:, ?({_PLAIN_NAME}))?\][ |]*")
+"""A template on simple names, with empty fields. Mined models have thousands, so they take a short cut."""
 _COMMENT_AS_FIELD = re.compile(r"(?:^|(?<=\|))\s*+(?:#|//)")
 _COMMENT_AT_END = re.compile(r"\s#(?!\S)")
 

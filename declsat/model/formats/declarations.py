@@ -12,7 +12,7 @@ from declsat.model.formats.decl_lines import declaration_keyword, without_commen
 from declsat.model.formats.stray_lines import advice_on, stray_line_error
 from declsat.model.hierarchies import check_acyclic
 from declsat.model.model import Enumeration, Model, Range
-from declsat.model.syntax.condition_tokens import Declared
+from declsat.model.syntax.context import Declared
 from declsat.model.syntax.spans import Span, excerpt
 from declsat.model.templates import is_template
 from declsat.values import Value, identity

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from declsat.model.conditions import ACTIVATION, ALWAYS, TARGET, events_in, rename_events
 from declsat.model.constraints import TemplateConstraint
-from declsat.model.syntax.condition_parser import PREFIXES, parse_condition
-from declsat.model.syntax.condition_tokens import ConditionContext, Declared
+from declsat.model.syntax.condition_parser import parse_condition
+from declsat.model.syntax.context import PREFIXES, ConditionContext, Declared
 from declsat.model.syntax.spans import Span, excerpt
 from declsat.model.syntax.time_parser import looks_like_window, parse_window
 from declsat.model.templates import Kind

@@ -20,14 +20,7 @@ _TOKEN = re.compile(
     |(?P<WHERE>where\b)|(?P<TRUE>true\b)|(?P<VAR>var\b)|(?P<WORD>"_*"|[\w.+-]+)|(?P<COMMENT>//.*|\#.*)|(?P<STRAY>\S)""",
     re.VERBOSE,
 )
-_CLAUSE_START = re.compile(
-    r"""\s*+(?:(?://|\#).*+\s*+)*+"?[\w -]++"?\s*+\(\s*+(?:"[^"]*+"|\w++)\s*+,\s*+(?:true\b|~|var\b)"""
-)
 _CASE_EVENT = re.compile(r"__trace_+payload")
-
-
-def looks_like_knobab(text: str) -> bool:
-    return _CLAUSE_START.match(text) is not None
 
 
 def read_knobab(text: str, file: str | None) -> Model:

@@ -1,4 +1,4 @@
-"""Reads the JSON of MINERful and Janus."""
+"""Reads the JSON of MINERful and Janus, and hands on MINERful's CSV."""
 
 import json
 import re
@@ -7,6 +7,7 @@ from typing import Any
 
 from declsat.errors import ModelError
 from declsat.model.constraints import TemplateConstraint
+from declsat.model.formats.minerful_csv import looks_like_minerful_csv, read_minerful_csv
 from declsat.model.model import Model
 from declsat.model.syntax.parsing import check_nesting
 from declsat.model.syntax.spans import Span, composed, excerpt
@@ -17,6 +18,8 @@ _CONSTRAINT_DEPTH = 3
 
 
 def read_minerful(text: str, file: str | None) -> Model:
+    if looks_like_minerful_csv(text):
+        return read_minerful_csv(text, file)
     lines = _constraint_lines(text, file)
     try:
         # Numbers are only statistics here, and as floats they cannot be too long to convert.

@@ -9,7 +9,7 @@ from declsat.errors import ModelError, warn
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.formats.fields import with_fields
 from declsat.model.model import Model
-from declsat.model.syntax.condition_tokens import Declared
+from declsat.model.syntax.context import Declared
 from declsat.model.syntax.parsing import check_nesting
 from declsat.model.syntax.spans import Span, composed, excerpt
 from declsat.model.templates import find_template, is_template

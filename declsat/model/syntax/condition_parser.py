@@ -8,7 +8,8 @@ from typing import Any
 from declsat.model import conditions as c
 from declsat.model.conditions import ACTIVATION, ALWAYS, SELF, TARGET, Condition, Term, all_of, any_of
 from declsat.model.syntax.aggregate_parser import parse_aggregate, scopeless_error
-from declsat.model.syntax.condition_tokens import ConditionContext, Tokeniser, Word, warn_if_null
+from declsat.model.syntax.condition_tokens import Tokeniser, Word
+from declsat.model.syntax.context import PREFIXES, ConditionContext, warn_if_null
 from declsat.model.syntax.parsing import CLOSE, END, OPEN, ParseNode, Parser, Precedences, Token, ungrouped
 from declsat.model.syntax.spans import Span, excerpt
 from declsat.model.syntax.time_parser import looks_like_duration, parse_duration
@@ -16,7 +17,6 @@ from declsat.values import Comparator
 
 _LOGIC: Precedences = {"OR": ("disjunction", "flat"), "AND": ("conjunction", "flat")}
 _ARITHMETIC: Precedences = {"PLUS": ("arithmetic", "left"), "TIMES": ("arithmetic", "left")}
-PREFIXES = {"A": ACTIVATION, "T": TARGET, "B": TARGET}
 _UNKNOWN_PREFIX = re.compile(r"[A-Za-z]\.(?!\d)")
 
 

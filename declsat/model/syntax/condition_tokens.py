@@ -1,47 +1,17 @@
 """Cuts a condition into tokens. The hard part is where a bare key or value ends."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from datetime import datetime
 
-from declsat.errors import DeclsatError
-from declsat.model.calendars import Calendar
 from declsat.model.conditions import ALWAYS, SELF, Aggregate, Attribute, Constant, Or, Within
 from declsat.model.syntax.aggregate_parser import aggregate_at
+from declsat.model.syntax.context import ConditionContext, warn_if_null
 from declsat.model.syntax.parsing import CLOSE, OPEN, Token
 from declsat.model.syntax.spans import QUOTED, Span, excerpt
 from declsat.model.syntax.time_parser import parse_window
 from declsat.values import Comparator, spelled
-
-
-@dataclass(frozen=True)
-class Declared:
-    """The names that a model declares, which settle whether a bare word is a key or a value."""
-
-    keys: frozenset[str] = frozenset()
-    values: frozenset[str] = frozenset()
-    calendar: Calendar | None = None
-    doubtful_keys: dict[str, DeclsatError] = field(default_factory=dict)
-    """Filled in while conditions are read; see `Model.doubtful_keys`."""
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.keys or name in self.values
-
-
-@dataclass(frozen=True)
-class ConditionContext:
-    """Where a condition stands. `events` maps the prefixes it may use to events, and `own` has the bare keys."""
-
-    events: Mapping[str, str]
-    own: str
-    declared: Declared
-    no_aggregate: str = ""
-    """Why no aggregate can stand here, if none can."""
-
-    @property
-    def in_atom(self) -> bool:
-        return self.own == SELF
 
 
 @dataclass(frozen=True)
@@ -55,8 +25,6 @@ class Word:
 def _pattern(source: str) -> re.Pattern[str]:
     return re.compile(source, re.IGNORECASE)
 
-
-NULL_WORDS = frozenset({"null", "none", "nan", "empty", "blank", "missing", "undefined"})
 
 _COMPARATORS = {each.value: each for each in Comparator} | {
     "==": Comparator.EQ,
@@ -325,17 +293,6 @@ class Tokeniser:
         joins = {"-": after.isalnum(), "/": after.isalpha()}.get(stop[0], False)
         starts_operand = self._event_at(self._text, stop.end()) or self._aggregate_at(stop.end())
         return joins and not before.isspace() and not starts_operand
-
-
-def warn_if_null(value: Span, declared: Declared) -> None:
-    is_empty = value.text in ('""', "''")
-    if is_empty or (value.text.lower() in NULL_WORDS and value.text not in declared):
-        value.warn(
-            f"{value.text if is_empty else excerpt(value.text)} is read as text, and a missing value is neither equal "
-            "to any text nor different from it. Test for one with 'not exist KEY', or 'exist KEY'."
-            + ("" if is_empty else " Quote the word if the text is meant."),
-            cause="null",
-        )
 
 
 def _starts_test(last: Token | None) -> bool:

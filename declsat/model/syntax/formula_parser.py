@@ -10,7 +10,7 @@ from typing import Any, assert_never
 from declsat.model.conditions import SELF
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth, apply
 from declsat.model.syntax.condition_parser import parse_condition
-from declsat.model.syntax.condition_tokens import ConditionContext, Declared
+from declsat.model.syntax.context import ConditionContext, Declared
 from declsat.model.syntax.parsing import (
     CLOSE,
     END,

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from functools import lru_cache
 from typing import assert_never
 
 from declsat.model import conditions as c
 from declsat.model.conditions import ACTIVATION, SELF, TARGET, Condition, Term
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth
-from declsat.model.syntax.condition_tokens import NULL_WORDS
+from declsat.model.syntax.context import NULL_WORDS
 from declsat.model.syntax.formula_parser import is_keyword
 from declsat.model.syntax.spans import is_writable, quote
 from declsat.model.windows import Window
@@ -22,6 +23,7 @@ _PLAIN_ATOM = re.compile(r"\??\w+")
 _STRENGTH = {"+": 1, "-": 1, "*": 2, "/": 2}
 
 
+@lru_cache(maxsize=4096)
 def name_text(name: str) -> str:
     """An activity or a hierarchy member, quoted if it has to be."""
     return name if _PLAIN_NAME.fullmatch(name) and is_writable(name) else quote(name)

@@ -146,5 +146,5 @@ def one_warning_per_cause(read: Callable[[], _Read]) -> _Read:
 def lines_of(text: str, file: str | None) -> Iterator[Span]:
     """The stripped lines that are not blank."""
     for number, line in enumerate(_LINE_END.split(text), start=1):
-        if line.strip():
-            yield Span(line, file, number, 1).strip()
+        if stripped := line.strip():
+            yield Span(stripped, file, number, len(line) - len(line.lstrip()) + 1)

@@ -1,14 +1,14 @@
 """Tells the two styles of .decl apart. They share most spellings, but not the order of a Precedence's arguments."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from declsat.model.formats.alloy import CASE_ATTRIBUTE, VARIABLE, has_count_argument, read_alloy
-from declsat.model.formats.decl import read_decl
-from declsat.model.formats.decl_lines import FormulaLine, TemplateLine, constraint_line, declaration_keyword
+from declsat.model.formats.decl import read_rum_lines
+from declsat.model.formats.decl_lines import PLAIN_LINE, FormulaLine, TemplateLine, constraint_line, declaration_keyword
 from declsat.model.model import Model
-from declsat.model.syntax.condition_parser import PREFIXES
+from declsat.model.syntax.context import PREFIXES
 from declsat.model.syntax.spans import Span, lines_of
 from declsat.model.syntax.time_parser import looks_like_window
 from declsat.model.templates import is_template
@@ -35,7 +35,10 @@ _RUN_TOGETHER_NAME = _Sign("a run-together template name", _WEAK)
 
 def read_either_style(text: str, file: str | None) -> Model:
     """Reads in the style that the signs point to, and says so where another reading is likely."""
-    survey = _Survey(text, file)
+    lines = list(lines_of(text, file))
+    if not _Survey(filter(_may_hold_sign, lines)).signs:
+        return read_rum_lines(lines, file)
+    survey = _Survey(lines)
     if survey.is_alloy:
         model = read_alloy(text, file)
         next(iter(survey.signs.values())).warn(
@@ -43,7 +46,7 @@ def read_either_style(text: str, file: str | None) -> Model:
             "a comes before b, and Absence[a, N] allows N. Choose with --dialect alloy or --dialect rum."
         )
         return model
-    model = read_decl(text, file)
+    model = read_rum_lines(lines, file)
     if survey.is_doubtful:
         survey.ambiguous[0].warn(
             f"this is read as RuM-style .decl, although it has {survey.reasons}. So Precedence[a, b] means that "
@@ -53,12 +56,12 @@ def read_either_style(text: str, file: str | None) -> Model:
 
 
 class _Survey:
-    def __init__(self, text: str, file: str | None) -> None:
+    def __init__(self, lines: Iterable[Span]) -> None:
         self.signs: dict[_Sign, Span] = {}
         self._declared: set[str] = set()
         self._templates: list[TemplateLine] = []
         self._is_surely_rum = False
-        for line in lines_of(text, file):
+        for line in lines:
             self._look_at(line)
         for template in self._templates:
             for sign in self._alloy_signs(template):
@@ -116,6 +119,11 @@ class _Survey:
             yield _VARIABLE
         elif any(line.fields) and [PREFIXES.get(match[2]) for match in suffixed] == ["A", "T"]:
             yield _LIKELY_VARIABLES
+
+
+def _may_hold_sign(line: Span) -> bool:
+    plain = PLAIN_LINE.fullmatch(line.text)
+    return not plain or bool(_RUN_TOGETHER.fullmatch(plain[1].strip())) or (plain[3] or "").isdigit()
 
 
 def _is_surely_rum(line: TemplateLine) -> bool:
