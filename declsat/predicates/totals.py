@@ -42,15 +42,17 @@ class Subtotal(NamedTuple):
                 return calculate(self.total, "/", self.count)
         return self.leaders[0][0] if self.leaders else None
 
-    def plus(self, other: Subtotal) -> Subtotal:
+    def plus(self, other: Subtotal, continues: bool = False) -> Subtotal:
+        """With `continues`, cases of one name are one case."""
         if not self.count or not other.count:
             return self if self.count else other
         leaders = [*self.leaders, *other.leaders]
         best: list[tuple[Value | None, str]] = []
         while leaders and len(best) < 2:
-            extremes = [extreme for extreme, _ in leaders]
+            extremes: list[Exact | None] = [extreme for extreme, _ in leaders]
             is_ranked = self.function in ("min", "max")
-            best.append(leaders.pop(extremes.index(aggregate(self.function, extremes)) if is_ranked else 0))  # type: ignore[arg-type]
+            best.append(leaders.pop(extremes.index(aggregate(self.function, extremes)) if is_ranked else 0))
+            leaders = [each for each in leaders if not continues or each[1] != best[-1][1]]
         return Subtotal(self.function, self.count + other.count, calculate(self.total, "+", other.total), tuple(best))
 
     def minus(self, case: Subtotal) -> Subtotal:
@@ -73,9 +75,10 @@ class Totals:
     def groups(self) -> list[tuple[Any, ...]]:
         return [tuple(part[0] if isinstance(part, tuple) else part for part in key) for key in self._subtotals]
 
-    def add(self, log: Log) -> None:
+    def add(self, log: Log, continues: bool = False) -> None:
+        """With `continues`, a trace goes on with the case of its name that was added before, as in a stream."""
         for _, values, subtotal in _subtotals(Comparisons(log, self._order), self._aggregate, by_case=False):
-            self._add(values, subtotal)
+            self._add(values, subtotal, continues)
 
     def by_case(self, log: Log) -> defaultdict[int, Totals]:
         """The totals of each case of a log on its own."""
@@ -93,11 +96,11 @@ class Totals:
                 found = found.plus(subtotal if own is None else subtotal.minus(own))
         return found
 
-    def _add(self, values: Sequence[Value | None], subtotal: Subtotal) -> None:
+    def _add(self, values: Sequence[Value | None], subtotal: Subtotal, continues: bool = False) -> None:
         if self._order.missing == "false" and None in values:
             return
         key = tuple(map(_key, values))
-        self._subtotals[key] = self._subtotals[key].plus(subtotal) if key in self._subtotals else subtotal
+        self._subtotals[key] = self._subtotals[key].plus(subtotal, continues) if key in self._subtotals else subtotal
         for text in values:
             if isinstance(text, str) and not isinstance(meaning := meaning_of(text), str):
                 self._spellings[_key(meaning)][text] = None

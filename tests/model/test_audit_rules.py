@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 SOUND = [
     "sum(amount of all Invoice where same item) > A.amount",
-    "A.amount<SUM(T.amount of ALL {Invoice, Credit note})/count(later Invoice where T.x > 1 and (A.y = 2 or different z))",
+    "A.amount<SUM(T.amount of ALL {Invoice, Credit note})/count(later Invoice where T.x > 1 and (A.y=2 or same z))",
     'count(all Payment Handled in log where same "Permit ID" and T.kind in (u, v)) > 1',
     "A.x-max(date of birth of earlier Bill of Lading) >= 90s",
     'min("of all" of later "where (in log)") = 0 and avg(x of all Log in) in (1, 2)',
@@ -213,7 +213,7 @@ def test_minerfuls_csv(tmp_path):
     expected = 'Absence2["it\'s; new"]\nPrecedence[a, b]\nChain Precedence[a, b]\nResponse[a, {b, c}]'
     assert read_model(path) == read_model(path, dialect="minerful") == parse_model(expected)
     assert parse_model('Constraint,Template,Activation,Target\n"Init(a, b)",Init,"a, b",')[0].first == ("a, b",)
-    with pytest.raises(ModelError, match="line 2: Response needs an activation and a target"):
+    with pytest.raises(ModelError, match="line 2, column 1: Response needs an activation and a target"):
         parse_model(f"{rows[0]}\n'Response(a)';'Response';'a'")
 
 

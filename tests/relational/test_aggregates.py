@@ -107,6 +107,16 @@ def test_values_across_the_log_whole_in_batches_and_with_cases_changed(where, mi
             assert computed(each, changed, order, traces) == expected(plain, changed, order, traces)
 
 
+def test_a_case_that_arrives_in_pieces_can_be_taken_out_again():
+    model = model_of(["Absence[a] |max(x of all a in log) > 1"])
+    pieces = [Trace(case, (Event("a", None, {"x": x}),)) for case, x in (("1", 8), ("2", 3), ("1", 9))]
+    (aggregate,) = with_totals(model, []).aggregates
+    for piece in pieces:
+        aggregate.totals.add(Log.from_traces([piece]), continues=True)
+    whole = Log.from_traces([Trace("1", pieces[0].events + pieces[2].events)])
+    assert other_cases(aggregate, whole, model.value_order())([]).value == 3
+
+
 def test_the_other_cases_alone():
     rng, model = random.Random(1), aggregates(["all"], "same x", " in log")
     traces, order = random_traces(rng), model.value_order()

@@ -63,6 +63,8 @@ def parse_aggregate(text: Span, event: str, parse_where: Callable[[Span], Condit
         head, condition = head[: where.start()].strip(), head[where.end() :].strip()
         if not condition:
             raise condition.error("a condition is missing after 'where', such as 'same item'.")
+        if misplaced := _IN_LOG.search(condition.masked):
+            raise condition[misplaced.start() :].strip().error("'in log' goes before 'where', after the activity.")
     key, head = _key_and_rest(function, head)
     in_log = _IN_LOG.search(head.masked)
     word = head.split(r"\s+")[0]
