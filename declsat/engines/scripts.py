@@ -11,15 +11,19 @@ from declsat.log.events import NAME_KEY, TIME_KEY
 from declsat.log.log import NO_TIME
 from declsat.log.moves import Move, MoveKind
 from declsat.theory.atoms import CASE, Cell
-from declsat.values import Value, from_microseconds, identity
+from declsat.values import MICROSECOND, Value, from_microseconds, identity
 
 
 class NewEvent(NamedTuple):
+    """An inserted event, or a shifted one at its new place."""
+
     gap: int
     activity: str
     payload: Mapping[str, Value]
     time: int | None
     """Microseconds; None leaves it to be set between the neighbours'."""
+    source: int | None = None
+    """Of a shifted event, its old position. Its payload comes with it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +32,11 @@ class Script:
     inserted: tuple[NewEvent, ...] = ()
     modified: tuple[tuple[Cell, Value], ...] = ()
     """With CASE as the event, only for a witness."""
+
+    @property
+    def vacated(self) -> list[int]:
+        """The positions of the events that are deleted or shifted."""
+        return [*self.deleted, *(event.source for event in self.inserted if event.source is not None)]
 
 
 NO_EDITS = Script()
@@ -40,13 +49,17 @@ def script_of(compiled: CompiledModel, case: Case, plan: Plan) -> Script:
     times = [None if new.offset is None else start + new.offset for new in plan.inserted]
     unknowns = {cell: compiled.unknown(case, cell, case.activities[cell.event]) for cell in plan.modified}
     for event, new in enumerate(plan.inserted, length):
-        for key in _payload_keys(compiled, new.activity):
+        for key in _payload_keys(compiled, new.activity) if new.source is None else ():
             unknowns[Cell(event, key)] = compiled.unknown(case, Cell(event, key), new.activity)
     if compiled.problem.open_case:
         cells = (cell for literal in plan.theory_literals for cell in literal.cells)
         unknowns |= {cell: compiled.unknown(case, cell, None) for cell in cells if cell.event == CASE}
 
+    shifted = {new.source: time for new, time in zip(plan.inserted, times, strict=True) if time is not None}
+
     def given(cell: Cell) -> Value | None:
+        if cell.key == TIME_KEY and cell.event in shifted:
+            return from_microseconds(shifted[cell.event])
         if cell.event < length:
             return case.value(cell)
         number = cell.event - length
@@ -70,21 +83,35 @@ def script_of(compiled: CompiledModel, case: Case, plan: Plan) -> Script:
             payloads[cell.event - length][cell.key] = value
         elif identity(value) != identity(case.value(cell)):
             modified.append((cell, value))
-    inserted = (NewEvent(new.gap, new.activity, payloads[k], times[k]) for k, new in enumerate(plan.inserted))
+    inserted = (
+        NewEvent(new.gap, new.activity, payloads[k], times[k], new.source) for k, new in enumerate(plan.inserted)
+    )
     return Script(plan.deleted, tuple(inserted), tuple(modified))
 
 
-def moves_of(activities: Sequence[str], script: Script, new_times: Iterator[int]) -> tuple[Move, ...]:
-    """The script as an alignment. `new_times` has the inserts' times."""
-    moves = [_keep(activity, position) for position, activity in enumerate(activities)]
+def moves_of(
+    activities: Sequence[str], times: Sequence[int], script: Script, new_times: Iterator[int]
+) -> tuple[Move, ...]:
+    """The script as an alignment with a trace. `new_times` has the times of the inserted and shifted events."""
+    logged = [_keep(activity, position) for position, activity in enumerate(activities)]
     for position in script.deleted:
-        moves[position] = Move(MoveKind.DELETE, activities[position], position)
+        logged[position] = Move(MoveKind.DELETE, activities[position], position)
     for (position, key), value in script.modified:
-        moves[position] = Move(MoveKind.MODIFY, activities[position], position, {**moves[position].values, key: value})
+        values = {**logged[position].values, key: value}
+        logged[position] = Move(MoveKind.MODIFY, activities[position], position, values)
+    moves: list[Move | None] = [*logged]
+    for event in script.inserted:
+        if event.source is not None:
+            moves[event.source] = None
     for earlier, (event, time) in enumerate(zip(script.inserted, new_times, strict=False)):
         timestamp = None if time == NO_TIME else from_microseconds(time)
-        moves.insert(event.gap + earlier, Move(MoveKind.INSERT, event.activity, None, dict(event.payload), timestamp))
-    return tuple(moves)
+        if (source := event.source) is None:
+            move = Move(MoveKind.INSERT, event.activity, None, dict(event.payload), timestamp)
+        else:
+            by = None if NO_TIME in (time, times[source]) else (time - times[source]) * MICROSECOND
+            move = Move(MoveKind.SHIFT, event.activity, source, logged[source].values, timestamp, by)
+        moves.insert(event.gap + earlier, move)
+    return tuple(filter(None, moves))
 
 
 def _payload_keys(compiled: CompiledModel, activity: str) -> list[str]:

@@ -1,8 +1,8 @@
 """What a repair of one trace consists of."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import StrEnum
 
 from declsat.log.events import Event, Trace
@@ -16,6 +16,7 @@ class MoveKind(StrEnum):
     DELETE = "delete"
     INSERT = "insert"
     MODIFY = "modify"
+    SHIFT = "shift"
 
 
 class RepairStatus(StrEnum):
@@ -32,9 +33,11 @@ class Move:
     position: int | None = None
     """In the original trace. An insert has none."""
     values: Mapping[str, Value] = field(default_factory=dict)
-    """The payload of an insert, or the attributes that a modify sets."""
+    """The payload of an insert, or the attributes that a modify sets. A shift may set some too."""
     timestamp: datetime | None = None
-    """Of an insert, if the trace has timestamps or a time window needs one."""
+    """Of an insert or a shift, if the trace has timestamps or a time window needs one."""
+    shifted_by: timedelta | None = None
+    """Of a shift, the new timestamp less the old, if there are both."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,14 +56,43 @@ class TraceRepair:
 
     @property
     def alignment(self) -> list[tuple[str, str]]:
-        """(log, model) pairs as pm4py has them, with `>>` on the side that lacks the event."""
-        return [
-            (
-                _SKIP if each.move is MoveKind.INSERT else each.activity,
-                _SKIP if each.move is MoveKind.DELETE else each.activity,
-            )
-            for each in self.moves
-        ]
+        """(log, model) pairs as pm4py has them, with `>>` on the side that lacks the event.
+
+        Pairs cannot cross, so a shifted event is in the log at its old place and in the model at its new one.
+        """
+        if not any(each.move is MoveKind.SHIFT for each in self.moves):
+            return list(map(_pair, self.moves))
+        pairs = []
+        shifts = (each for each in self.moves if each.move is MoveKind.SHIFT)
+        vacated = sorted(((each.position or 0, each.activity) for each in shifts), reverse=True)
+        for each in self.moves:
+            while vacated and each.move is not MoveKind.SHIFT and vacated[-1][0] < (each.position or 0):
+                pairs.append((vacated.pop()[1], _SKIP))
+            pairs.append(_pair(each))
+        return pairs + [(activity, _SKIP) for _, activity in reversed(vacated)]
+
+
+def _pair(move: Move) -> tuple[str, str]:
+    logged = _SKIP if move.move in (MoveKind.INSERT, MoveKind.SHIFT) else move.activity
+    return logged, _SKIP if move.move is MoveKind.DELETE else move.activity
+
+
+def overtaken(moves: Sequence[Move], place: int) -> Move | None:
+    """Of the logged events that the shift at this place has changed sides with, the nearest to where it is now."""
+    position = moves[place].position or 0
+    logged = [
+        (at, move) for at, move in enumerate(moves) if move.position is not None and move.move is not MoveKind.DELETE
+    ]
+    passed = [(at, move) for at, move in logged if at != place and (at < place) != ((move.position or 0) < position)]
+    return min(passed, key=lambda each: (each[1].move is MoveKind.SHIFT, abs(each[0] - place)))[1] if passed else None
+
+
+def came_late(moves: Sequence[Move], place: int) -> bool:
+    """Whether the shift at this place takes its event to an earlier time, or else to an earlier place."""
+    move, other = moves[place], overtaken(moves, place)
+    if move.shifted_by:
+        return move.shifted_by < timedelta(0)
+    return other is not None and (other.position or 0) < (move.position or 0)
 
 
 def replay(trace: Trace, moves: Iterable[Move]) -> Trace:
@@ -71,5 +103,5 @@ def replay(trace: Trace, moves: Iterable[Move]) -> Trace:
             events.append(Event(move.activity, move.timestamp, move.values))
         elif move.move is not MoveKind.DELETE:
             event = trace.events[move.position]
-            events.append(replace(event, payload={**event.payload, **move.values}) if move.values else event)
+            events.append(Event(event.activity, move.timestamp or event.timestamp, {**event.payload, **move.values}))
     return replace(trace, events=tuple(events))

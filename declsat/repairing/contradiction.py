@@ -6,11 +6,11 @@ from declsat.edits.cases import INFEASIBLE
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.costs import Costs
 from declsat.edits.problem import KeyUse, RepairProblem
+from declsat.edits.survey import LogSurvey
 from declsat.engines.portfolio import Method
 from declsat.engines.satisfiability import Satisfier
 from declsat.errors import warn
 from declsat.model.model import Model
-from declsat.repairing.surveying import LogSurvey
 
 _MOST_SECONDS = 10.0
 

@@ -1,49 +1,39 @@
 """`repair`: the cheapest edits after which each trace of a log satisfies a model.
 
-The pipeline: evaluate, survey how the log uses the model's keys, group the deviating cases that no condition tells
-apart, solve one case of each group (`engines`), and replay every repair through the relational evaluator.
+The pipeline: read what the model needs of the log, evaluate it, survey how it uses the model's keys, solve the
+deviating cases (`solving`), and replay every repair through the relational evaluator (`verifying`).
 """
 
+import math
 from collections import Counter
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
 from functools import partial
-from itertools import chain, cycle, pairwise
-from typing import TypeAlias, Unpack
-
-import numpy as np
+from typing import Unpack
 
 from declsat.edits.costs import OTHERS, Costs, CostSpec
 from declsat.edits.problem import RepairProblem
+from declsat.edits.survey import LogSurvey
 from declsat.engines.portfolio import DEFAULT_TIMEOUT, Engine, Method, method_of
-from declsat.engines.scripts import NO_EDITS
-from declsat.errors import suggestion, warn
+from declsat.errors import collected_warnings, suggestion, warn
 from declsat.inputs.arguments import InputArguments, check_semantics, read_inputs
-from declsat.inputs.vocabulary import warn_of_unknown_names
-from declsat.log.columns import Mask
-from declsat.log.reading import LogSource, read_log
+from declsat.inputs.batches import Batches
+from declsat.inputs.vocabulary import Vocabulary
+from declsat.log.events import CASE_PREFIX
+from declsat.log.log import Log
+from declsat.log.reading import LogSource
+from declsat.model.model import Model
 from declsat.model.reading import ModelSource
-from declsat.relational.evaluator import evaluate
-from declsat.repairing.contradiction import warn_of_contradiction
+from declsat.predicates.totals import with_totals
 from declsat.repairing.result import RepairResult
-from declsat.repairing.sharing import equivalent_traces
-from declsat.repairing.surveying import LogSurvey
-from declsat.repairing.verifying import replay_and_verify
-from declsat.repairing.work import CaseGroup, RepairWorker, Verdict
+from declsat.repairing.solving import solve_deviating_cases
+from declsat.repairing.verifying import EVENTS_PER_BATCH, judge, replay_and_verify
+from declsat.repairing.work import Verdict
 from declsat.runtime.parallel import check_jobs, run_tasks
 from declsat.runtime.progress import Progress, reporter
 from declsat.solvers.interface import Solver
 from declsat.solvers.registry import DEFAULT_SOLVER
 from declsat.values import Missing, Vacuous
-
-_MOST_GROUPS_PER_TASK = 32
-_LEAST_TASKS = 32
-
-_Run: TypeAlias = Callable[[RepairWorker, list[list[CaseGroup]]], Generator[list[list[Verdict]], None, None]]
-
-_CONFORMING = Verdict(NO_EDITS, 0, 0)
-_NO_REPAIR = Verdict(None, None, None)
 
 
 def repair(
@@ -53,6 +43,7 @@ def repair(
     insert: CostSpec = 1,
     delete: CostSpec = 1,
     modify: CostSpec = 1,
+    shift: CostSpec = math.inf,
     violation_cost: int | float | None = None,
     timeout: float | None = DEFAULT_TIMEOUT,
     engine: str = "auto",
@@ -61,72 +52,54 @@ def repair(
     vacuous: Vacuous = "satisfied",
     jobs: int | None = None,
     executor: Executor | None = None,
+    events_per_batch: int | None = None,
     progress: Progress | None = None,
     **reading: Unpack[InputArguments],
 ) -> RepairResult:
     """Find an optimal edit alignment for every trace.
 
-    `insert`, `delete` and `modify` are a cost, or costs by activity (for `modify` also by key) with `"*"` for the
-    others; `inf` forbids the edit. With `violation_cost`, a constraint may stay violated at that many times its
-    weight. `timeout` is in seconds per distinct trace. `engine` is "auto", "maxsat", "search" or "both".
-    The other options are those of `align`.
+    `insert`, `delete`, `modify` and `shift` are a cost, or costs by activity (for `modify` also by key) with `"*"` for
+    the others; `inf` forbids the edit. A shift gives an event another time or place, and only where it has a cost.
+    With `violation_cost`, a constraint may stay violated at that many times its weight. `timeout` is in seconds per
+    distinct trace. `engine` is "auto", "maxsat", "search" or "both". The other options are those of `align`.
     """
     method = method_of(engine, solver, timeout)
     check_jobs(jobs)
     check_semantics(vacuous, missing)
-    report = reporter(progress)
-    log, model = read_inputs(log, model, reading)
-    costs = Costs.of([constraint.weight for constraint in model], insert, delete, modify, violation_cost)
-    events = read_log(log)
-    warn_of_unknown_names(events, model)
-
-    evaluation = evaluate(events, model, missing=missing, vacuous=vacuous)
-    survey = LogSurvey(events, model, model.value_order(missing))
-    problem = survey.problem(costs, vacuous)
-    _warn_of_unknown_costs(problem, [*events.event_columns, *model.condition_keys])
-    run = partial(run_tasks, jobs=jobs, executor=executor)
-    verdicts = _solve_deviating_cases(survey, evaluation.holds, problem, method, run, report)
-    _warn_of_shortfalls(verdicts, method)
-    replayed = replay_and_verify(events, problem, verdicts)
-    return RepairResult(model, events, evaluation, verdicts, replayed, costs, method.engine)
-
-
-def _solve_deviating_cases(
-    survey: LogSurvey, holds: Mask, problem: RepairProblem, method: Method, run: _Run, report: Progress
-) -> list[Verdict]:
-    cases = len(survey.log)
-    deviating = np.flatnonzero(~holds.all(axis=1)).tolist()
-    # If no case conforms, the model may be contradictory. Without data the first case shows that soonest.
-    in_doubt = len(deviating) == cases > 0 and None in problem.costs.violations
-    if in_doubt and survey.reads_data and warn_of_contradiction(survey, problem, method):
-        return [_NO_REPAIR] * cases
-    members = equivalent_traces(survey, deviating) if method.tuning.share_traces else [[trace] for trace in deviating]
-    verdicts, done = [_CONFORMING] * cases, cases - len(deviating)
-    with closing(run(RepairWorker(problem, method), _tasks(survey, holds, members))) as results:
-        for traces, found in zip(members, chain.from_iterable(results), strict=True):
-            first_failed = in_doubt and not survey.reads_data and not done and found[0].script is None
-            if first_failed and warn_of_contradiction(survey, problem, method):
-                return [_NO_REPAIR] * cases
-            for trace, verdict in zip(traces, cycle(found)):
-                verdicts[trace] = verdict
-            done += len(traces)
-            report(done, cases)
-    return verdicts
+    run, report = partial(run_tasks, jobs=jobs, executor=executor), reporter(progress)
+    batch_size = EVENTS_PER_BATCH if events_per_batch is None else events_per_batch
+    with collected_warnings() as warned:
+        log, model = read_inputs(log, model, reading)
+        costs = Costs.of([constraint.weight for constraint in model], insert, delete, modify, violation_cost, shift)
+        batches = Batches(log, batch_size)
+        model, events, keys = _read_needed_columns(batches, model, missing)
+        survey = LogSurvey(events, model, model.value_order(missing))
+        problem = survey.problem(costs, vacuous)
+        _warn_of_unknown_costs(problem, [*keys, *model.condition_keys])
+        before = judge(events, problem, batch_size)
+        verdicts = solve_deviating_cases(survey, before.holds, problem, method, run, report)
+        _warn_of_shortfalls(verdicts, method)
+        after = replay_and_verify(events, problem, verdicts, batch_size)
+    return RepairResult(model, tuple(warned), problem, method, batches, events, before, verdicts, after)
 
 
-def _tasks(survey: LogSurvey, holds: Mask, members: Sequence[Sequence[int]]) -> list[list[CaseGroup]]:
-    """The first group goes alone, so that a contradictory model shows before much time is spent on it."""
-    groups = [
-        CaseGroup(
-            survey.log.cases[traces[0]],
-            [survey.case(trace) for trace in (traces if survey.reads_data else traces[:1])],
-            np.flatnonzero(~holds[traces[0]]).tolist(),
+def _read_needed_columns(batches: Batches, model: Model, missing: Missing) -> tuple[Model, Log, list[str]]:
+    """The model as it fits the log, the log with only the keys that the model has a use for, and all its keys."""
+    vocabulary = Vocabulary(model)
+    bound = (key for keys in model.bindings.values() for key in keys)
+    needed = {name for key in (*model.condition_keys, *bound) for name in (key, key.removeprefix(CASE_PREFIX))}
+    parts, keys = [], set[str]()
+    for batch in batches.read():
+        vocabulary.add(batch)
+        keys.update(batch.event_columns)
+        own, of_cases = (
+            {key: of[key] for key in of if key in needed} for of in (batch.event_columns, batch.case_columns)
         )
-        for traces in members
-    ]
-    size = max(1, min(_MOST_GROUPS_PER_TASK, len(groups) // _LEAST_TASKS))
-    cuts = [0, *range(1, len(groups), size), len(groups)] if groups else []
-    return [groups[start:stop] for start, stop in pairwise(cuts)]
+        parts.append(
+            Log(batch.cases, batch.offsets, batch.activities, batch.activity_codes, batch.times, own, of_cases)
+        )
+    vocabulary.warn()
+    return with_totals(model, parts, missing), Log.concat(parts), sorted(keys)
 
 
 def _warn_of_unknown_costs(problem: RepairProblem, keys: Sequence[str]) -> None:
@@ -135,6 +108,7 @@ def _warn_of_unknown_costs(problem: RepairProblem, keys: Sequence[str]) -> None:
         "insert": (costs.inserts, activities),
         "delete": (costs.deletes, activities),
         "modify": (costs.modifies, [*keys, *activities]),
+        "shift": (costs.shifts, activities),
     }
     for edit, (table, known) in tables.items():
         for name in table:

@@ -6,32 +6,38 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from declsat.edits.costs import Costs
-from declsat.engines.portfolio import Engine
-from declsat.engines.scripts import moves_of
+from declsat.edits.cases import EMPTY_CASE
+from declsat.edits.costs import OTHERS, Costs
+from declsat.edits.problem import RepairProblem
+from declsat.engines.portfolio import Method
+from declsat.engines.rewriting import rewrite
+from declsat.engines.scripts import NO_EDITS, moves_of
+from declsat.inputs.batches import Batches
 from declsat.log.columns import Mask
 from declsat.log.log import NO_TIME, Log
 from declsat.log.moves import Move, MoveKind, RepairStatus, TraceRepair
 from declsat.model.model import Model
-from declsat.relational.evaluator import Evaluation
-from declsat.repairing.verifying import Replayed
-from declsat.repairing.work import Verdict
+from declsat.relational.evaluator import Evaluation, evaluate
+from declsat.repairing.edited_activities import COLUMNS, COUNTED, activity_records, activity_section, kinds_of
+from declsat.repairing.lateness import misplaced_cases
+from declsat.repairing.verifying import Judged, Replayed
+from declsat.repairing.work import CaseGroup, RepairWorker, Verdict
 from declsat.report.counts import verdict_counts
 from declsat.report.findings import Findings
-from declsat.report.json_types import move_record, plain
+from declsat.report.json_types import move_record, plain, records
 from declsat.report.viewable import Viewable
-from declsat.report.wording import number, score
+from declsat.report.wording import counted, number, score
 from declsat.values import from_microseconds
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_COUNTED = {MoveKind.INSERT: "inserted", MoveKind.DELETE: "deleted", MoveKind.MODIFY: "modified"}
 _SHORTFALLS = {
     RepairStatus.FEASIBLE: "Cases not proven optimal",
     RepairStatus.INFEASIBLE: "Cases that cannot be repaired",
@@ -44,23 +50,35 @@ class RepairResult(Viewable):
     """A repair for each case, in log order."""
 
     model: Model
-    original: Log
-    evaluation: Evaluation
-    """The relational evaluation of `original`."""
+    warnings: tuple[str, ...]
+    _problem: RepairProblem
+    _method: Method
+    _batches: Batches
+    _events: Log
+    """The log with only the keys that the model reads."""
+    _before: Judged
     _verdicts: Sequence[Verdict]
-    _replayed: Replayed
-    _costs: Costs
-    _engine: Engine
+    _after: Replayed
 
     @property
+    def original(self) -> Log:
+        """The log as it was. A big file is read again for it."""
+        return self._batches.whole
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        """The relational evaluation of `original`."""
+        return evaluate(self.original, self.model, missing=self._problem.missing, vacuous=self._problem.vacuous)
+
+    @cached_property
     def log(self) -> Log:
         """The repaired log. A case without a repair is as it was."""
-        return self._replayed.log
+        return rewrite(self.original, [verdict.script or NO_EDITS for verdict in self._verdicts])[0]
 
     @cached_property
     def cost(self) -> int | float:
         """Summed over the cases that have a repair."""
-        return self._costs.unscaled(sum(verdict.cost or 0 for verdict in self._verdicts))
+        return self._problem.costs.unscaled(sum(verdict.cost or 0 for verdict in self._verdicts))
 
     @cached_property
     def fitness(self) -> float:
@@ -70,61 +88,71 @@ class RepairResult(Viewable):
     @cached_property
     def conforms(self) -> Mask:
         """For each case, whether it satisfied every constraint to begin with."""
-        return np.asarray(self.evaluation.holds.all(axis=1))
+        return np.asarray(self._before.holds.all(axis=1))
 
     @cached_property
     def repairs(self) -> list[TraceRepair]:
         """For each case its status, bounds and moves."""
-        new_times = iter(self._replayed.new_times.tolist())
+        new_times = iter(self._after.new_times.tolist())
         return [self._repair(trace, verdict, new_times) for trace, verdict in enumerate(self._verdicts)]
 
     @property
     def summary(self) -> dict[str, Any]:
         statuses = Counter(verdict.status for verdict in self._verdicts)
+        edits = {word: sum(record[word] for record in self._activity_records) for word in COUNTED.values()}
+        shifted = edits.pop("shifted")
         return {
-            **verdict_counts(self.evaluation.holds, self.original.event_count),
+            **verdict_counts(self._before.holds, self._events.event_count),
             "cost": self.cost,
-            "lower_bound": self._costs.unscaled(sum(verdict.lower_bound or 0 for verdict in self._verdicts)),
+            "lower_bound": self._problem.costs.unscaled(sum(verdict.lower_bound or 0 for verdict in self._verdicts)),
             "fitness": plain(self.fitness),
             **{status.value: statuses[status] for status in RepairStatus},
-            **{word: sum(record[word] for record in self._activity_records) for word in _COUNTED.values()},
-            "engine": self._engine.value,
+            **edits,
+            "engine": self._method.engine.value,
+            "shifted": shifted,
         }
 
     @cached_property
     def traces(self) -> pd.DataFrame:
         """case, status, cost, lower_bound, fitness, the counts of edits, `violated` (what stays so) and a note."""
-        columns = ["case", "status", "cost", "lower_bound", "fitness", *_COUNTED.values(), "violated", "note"]
-        rows = (
-            (*_head(repair).values(), fitness, *_edit_counts(repair), list(repair.violated), repair.note)
-            for repair, fitness in zip(self.repairs, self.fitnesses, strict=True)
-        )
-        return _frame(rows, columns).astype({"case": str, "fitness": float})
+
+        def row(repair: TraceRepair, fitness: float) -> list[Any]:
+            counts = Counter(word for move in repair.moves for word in kinds_of(move))
+            *edits, shifted = (counts[word] for word in COUNTED.values())
+            return [*_head(repair).values(), fitness, *edits, list(repair.violated), repair.note, shifted]
+
+        *edits, shifted = COUNTED.values()
+        columns = ["case", "status", "cost", "lower_bound", "fitness", *edits, "violated", "note", shifted]
+        return _frame(map(row, self.repairs, self.fitnesses), columns).astype({"case": str, "fitness": float})
 
     @cached_property
     def moves(self) -> pd.DataFrame:
-        """case, move, activity, position, timestamp, and the `values` that an insert or a modify sets."""
+        """case, move, activity, position, timestamp, the `values` that an edit sets, and `shifted_by` in seconds."""
         import pandas as pd
 
-        times, starts = self.original.times.tolist(), self.original.offsets.tolist()
-        rows = (
-            (repair.case, move.move.value, move.activity, move.position, _time(move, times, start), dict(move.values))
-            for repair, start in zip(self.repairs, starts, strict=False)
-            for move in repair.moves
-        )
-        frame = _frame(rows, ["case", "move", "activity", "position", "timestamp", "values"])
+        def row(case: str, move: Move, start: int) -> tuple[Any, ...]:
+            seconds = None if move.shifted_by is None else move.shifted_by.total_seconds()
+            when = _time(move, times, start)
+            return case, move.move.value, move.activity, move.position, when, dict(move.values), seconds
+
+        times, starts = self._events.times.tolist(), self._events.offsets.tolist()
+        rows = (row(each.case, move, starts[trace]) for trace, each in enumerate(self.repairs) for move in each.moves)
+        frame = _frame(rows, ["case", "move", "activity", "position", "timestamp", "values", "shifted_by"])
         frame["timestamp"] = pd.to_datetime(frame["timestamp"], utc=True)
-        return frame.astype({"case": str, "position": "Int64"})
+        return frame.astype({"case": str, "position": "Int64", "shifted_by": float})
 
     @cached_property
     def activities(self) -> pd.DataFrame:
-        """How often each activity is inserted (missing), deleted (superfluous) and modified; most edited first."""
-        return _frame(self._activity_records, ["activity", *_COUNTED.values()])
+        """How often each activity is inserted (missing), deleted (superfluous), modified and shifted.
+
+        The shifted events came `late` or `early`, by a median and at most so many seconds. The most edited is first.
+        """
+        return _frame(self._activity_records, COLUMNS).astype({name: float for name in COLUMNS if name.endswith("_by")})
 
     @cached_property
     def constraints(self) -> pd.DataFrame:
-        """constraint, weight, and the number of cases that violate it before the repair and after it."""
-        return _frame(self._constraint_records(), ["constraint", "weight", "violated", "still_violated"])
+        """constraint, weight, the number of cases that violate it before the repair and after it, name, description."""
+        return _frame(records(self._constraint_columns), list(self._constraint_columns))
 
     def conforming(self) -> pd.DataFrame:
         """The events of the cases that needed no repair, in pm4py's layout."""
@@ -135,104 +163,129 @@ class RepairResult(Viewable):
         return self.original.select(np.flatnonzero(~self.conforms)).to_frame()
 
     def to_pm4py(self) -> list[dict[str, Any] | None]:
-        """Per case, as pm4py gives alignments: `alignment` has (log, model) pairs with `>>`. None without a repair."""
-        return [
-            None if repair.cost is None else {"alignment": repair.alignment, "cost": repair.cost, "fitness": fitness}
-            for repair, fitness in zip(self.repairs, self.fitnesses, strict=True)
-        ]
+        """Per case, as pm4py gives alignments: `alignment` has (log, model) pairs with `>>`. None without a repair.
 
-    def _findings(self) -> Findings:
-        statuses = Counter(repair.status for repair in self.repairs)
-        shortfalls = {label: number(statuses[status]) for status, label in _SHORTFALLS.items() if statuses[status]}
-        return Findings(
-            title="Repair report",
-            measure="fitness",
-            meaning="Fitness is the share of a case's steps that need no repair.",
-            figures={"Mean fitness": score(self.fitness), "Total repair cost": number(self.cost)} | shortfalls,
-            model=self.model,
-            source=self.original.source,
-            cases=self.original.cases,
-            holds=self.evaluation.holds,
-            activated=self.evaluation.activated,
-            scores=self.fitnesses,
-            costs=[repair.cost for repair in self.repairs],
-            cost_name="Repair cost",
-            repairs=self.repairs,
-            edits=[(activity, counts) for activity, *counts in self.activities.itertuples(index=False)],
-            evaluation=lambda: self.evaluation,
-        )
+        `bwc`, the best worst cost, is that of deleting every event and then repairing the empty trace.
+        """
+        costs, worker = self._problem.costs, RepairWorker(self._problem, self._method)
+        ((from_nothing,),) = worker([CaseGroup("(empty)", [EMPTY_CASE], range(len(self.model)))])
+
+        def alignment(repair: TraceRepair, fitness: float) -> dict[str, Any] | None:
+            if repair.cost is None:
+                return None
+            prices = (costs.delete(move.activity) for move in repair.moves if move.position is not None)
+            worst = sum(costs.scale if price is None else price for price in prices) + (from_nothing.cost or 0)
+            bwc = max(costs.unscaled(worst), repair.cost)
+            return {"alignment": repair.alignment, "cost": repair.cost, "fitness": fitness, "bwc": bwc}
+
+        return list(map(alignment, self.repairs, self.fitnesses))
 
     def to_dict(self) -> dict[str, Any]:
-        """The summary, the constraints, the traces and the edited activities, in plain JSON types."""
-        traces = [
-            _head(repair)
-            | {
-                "fitness": plain(fitness),
-                "moves": list(map(move_record, repair.moves)),
-                "violated": list(repair.violated),
-            }
-            | ({"note": repair.note} if repair.note else {})
-            for repair, fitness in zip(self.repairs, self.fitnesses, strict=True)
-        ]
+        """The summary, the constraints, the traces, the edited activities and the warnings, in plain JSON types."""
+
+        def record(repair: TraceRepair, fitness: float) -> dict[str, Any]:
+            moves, note = list(map(move_record, repair.moves)), {"note": repair.note} if repair.note else {}
+            return _head(repair) | {"fitness": plain(fitness), "moves": moves, "violated": list(repair.violated)} | note
+
         return {
             "summary": self.summary,
-            "constraints": self._constraint_records(),
-            "traces": traces,
+            "constraints": records(self._constraint_columns),
+            "traces": list(map(record, self.repairs, self.fitnesses)),
             "activities": self._activity_records,
+            "warnings": list(self.warnings),
         }
 
     @cached_property
     def fitnesses(self) -> list[float]:
         """A constraint that stays violated counts as one more move that is no keep."""
         fitnesses = []
-        unmet = (~self._replayed.holds).sum(axis=1).tolist()
-        for verdict, length, violated in zip(self._verdicts, self.original.lengths.tolist(), unmet, strict=True):
+        unmet = (~self._after.holds).sum(axis=1).tolist()
+        for verdict, length, violated in zip(self._verdicts, self._events.lengths.tolist(), unmet, strict=True):
             if (script := verdict.script) is None:
                 fitnesses.append(0.0)
                 continue
-            kept = length - len(script.deleted) - len({cell.event for cell, _ in script.modified})
-            moves = length + len(script.inserted) + violated
+            kept = length - len({*script.vacated, *(cell.event for cell, _ in script.modified)})
+            moves = length + sum(event.source is None for event in script.inserted) + violated
             fitnesses.append(kept / moves if moves else 1.0)
         return fitnesses
 
+    def _findings(self) -> Findings:
+        statuses, problem = Counter(verdict.status for verdict in self._verdicts), self._problem
+        shortfalls = {label: number(statuses[status]) for status, label in _SHORTFALLS.items() if statuses[status]}
+        return Findings(
+            title="Repair report",
+            measure="move fitness",
+            meaning="Move fitness is the share of a case's steps that need no repair.",
+            figures={"Mean move fitness": score(self.fitness), "Total repair cost": number(self.cost)} | shortfalls,
+            model=self.model,
+            source=self._batches.name,
+            cases=self._events.cases,
+            holds=self._before.holds,
+            activated=self._before.activated,
+            scores=self.fitnesses,
+            costs=[repair.cost for repair in self.repairs],
+            cost_name="Repair cost",
+            repairs=self.repairs,
+            edits=activity_section(self._activity_records),
+            batches=self._batches.again,
+            evaluate=partial(evaluate, model=self.model, missing=problem.missing, vacuous=problem.vacuous),
+            warnings=self.warnings,
+            options={"missing": problem.missing, "vacuous": problem.vacuous, **_cost_options(problem.costs)},
+            remarks=self._remarks,
+        )
+
+    @cached_property
+    def _remarks(self) -> list[str]:
+        if self._problem.costs.allows_shifts:
+            return []
+        cases = misplaced_cases(self._events, self._problem, self._before.holds)
+        hint = (
+            f"In {counted(cases, 'case')} an event came too late, too early or out of order. "
+            "With --shift 1 (shift=1), a repair may move it instead of adding or deleting events."
+        )
+        return [hint] if cases else []
+
     @cached_property
     def _activity_records(self) -> list[dict[str, Any]]:
-        edits = [move for repair in self.repairs for move in repair.moves if move.move is not MoveKind.KEEP]
-        counts = Counter((move.activity, move.move) for move in edits)
-        return [
-            {"activity": activity} | {word: counts[activity, kind] for kind, word in _COUNTED.items()}
-            for activity, _ in Counter(move.activity for move in edits).most_common()
-        ]
+        return activity_records(self.repairs[trace] for trace in np.flatnonzero(~self.conforms).tolist())
 
-    def _constraint_records(self) -> list[dict[str, Any]]:
-        before, after = ((~holds).sum(axis=0).tolist() for holds in (self.evaluation.holds, self._replayed.holds))
-        return [
-            {"constraint": str(constraint), "weight": constraint.weight, "violated": was, "still_violated": still}
-            for constraint, was, still in zip(self.model, before, after, strict=True)
-        ]
+    @cached_property
+    def _constraint_columns(self) -> dict[str, Sequence[Any]]:
+        return {
+            "constraint": [str(constraint) for constraint in self.model],
+            "weight": [constraint.weight for constraint in self.model],
+            "violated": (~self._before.holds).sum(axis=0).tolist(),
+            "still_violated": (~self._after.holds).sum(axis=0).tolist(),
+        }
 
     def _repair(self, trace: int, verdict: Verdict, new_times: Iterator[int]) -> TraceRepair:
-        log, script = self.original, verdict.script
-        cost, bound = (each and self._costs.unscaled(each) for each in (verdict.cost, verdict.lower_bound))
+        log, script = self._events, verdict.script
+        cost, bound = (each and self._problem.costs.unscaled(each) for each in (verdict.cost, verdict.lower_bound))
         if script is None:
             return TraceRepair(log.cases[trace], verdict.status, cost, bound, note=verdict.obstacle)
-        codes = log.activity_codes[log.offsets[trace] : log.offsets[trace + 1]].tolist()
-        moves = moves_of([log.activities[code] for code in codes], script, new_times)
-        violated = tuple(np.flatnonzero(~self._replayed.holds[trace]).tolist())
+        rows = slice(*log.offsets[trace : trace + 2].tolist())
+        activities = [log.activities[code] for code in log.activity_codes[rows].tolist()]
+        moves = moves_of(activities, log.times[rows].tolist(), script, new_times)
+        violated = tuple(np.flatnonzero(~self._after.holds[trace]).tolist())
         return TraceRepair(log.cases[trace], verdict.status, cost, bound, moves, violated, verdict.obstacle)
+
+
+def _cost_options(costs: Costs) -> dict[str, str]:
+    """For the report, the costs of each edit as the command line spells them."""
+
+    def entry(name: str, price: int | None) -> str:
+        return ("" if name == OTHERS else f"{name}=") + ("inf" if price is None else number(costs.unscaled(price)))
+
+    tables = {"insert": costs.inserts, "delete": costs.deletes, "modify": costs.modifies, "shift": costs.shifts}
+    return {edit: ", ".join(starmap(entry, table.items())) for edit, table in tables.items()}
 
 
 def _head(repair: TraceRepair) -> dict[str, Any]:
     return {"case": repair.case, "status": repair.status.value, "cost": repair.cost, "lower_bound": repair.lower_bound}
 
 
-def _edit_counts(repair: TraceRepair) -> list[int]:
-    counts = Counter(move.move for move in repair.moves)
-    return [counts[kind] for kind in _COUNTED]
-
-
 def _time(move: Move, times: Sequence[int], start: int) -> datetime | None:
-    if move.position is None:
+    if move.position is None or move.move is MoveKind.SHIFT:
         return move.timestamp
     return None if times[start + move.position] == NO_TIME else from_microseconds(times[start + move.position])
 

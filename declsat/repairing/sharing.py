@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from declsat.edits.survey import LogSurvey, has_one_spelling, pattern
 from declsat.log.columns import ABSENT, Column
 from declsat.log.events import TIME_KEY
 from declsat.log.log import NO_TIME
-from declsat.repairing.surveying import LogSurvey, has_one_spelling, pattern
 from declsat.theory.atoms import TheoryAtom
 from declsat.theory.domains import ValueDomain
 

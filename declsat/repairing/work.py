@@ -1,6 +1,8 @@
 """The work that one process does: solve each group of equivalent cases once, and fill in each case's values."""
 
+import math
 import threading
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,9 +11,13 @@ from declsat.edits.cases import Case, Outcome
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.problem import RepairProblem
 from declsat.engines.portfolio import Engine, Method, Repairer
-from declsat.engines.scripts import Script, script_of
+from declsat.engines.scripts import NO_EDITS, Script, script_of
 from declsat.errors import CrossCheckError
 from declsat.log.moves import RepairStatus
+from declsat.model.model import Range
+from declsat.theory.domains import ValueDomain
+
+_WHOLE_NUMBERS = Range(-math.inf, math.inf, integer=True)
 
 
 class CaseGroup(NamedTuple):
@@ -54,7 +60,33 @@ class RepairWorker:
     def __call__(self, groups: Sequence[CaseGroup]) -> list[list[Verdict]]:
         if not hasattr(self._local, "repairer"):
             self._local.repairer = Repairer(self._problem, self._method)
-        return [_verdicts(self._local.repairer, group) for group in groups]
+        return [self._solve(self._local.repairer, group) for group in groups]
+
+    def _solve(self, repairer: Repairer, group: CaseGroup) -> list[Verdict]:
+        """If a key of whole numbers gets a fraction, look for an equally cheap repair that keeps such keys whole."""
+        began, method = time.monotonic(), self._method
+        verdicts = _verdicts(repairer, group)
+        keys = _fractioned_keys(repairer.compiled, verdicts[0].script or NO_EDITS)
+        left = method.timeout and method.timeout - (time.monotonic() - began)
+        if not keys or (left is not None and left <= 0):
+            return verdicts
+        whole = {key: _WHOLE_NUMBERS for key, domain in repairer.compiled.domains.items() if _is_whole(domain)}
+        model = replace(self._problem.model, domains={**self._problem.model.domains, **whole})
+        others = _verdicts(Repairer(replace(self._problem, model=model), replace(method, timeout=left)), group)
+        return [
+            replace(verdict, script=other.script) if other.cost == verdict.cost else verdict
+            for verdict, other in zip(verdicts, others, strict=True)
+        ]
+
+
+def _fractioned_keys(compiled: CompiledModel, script: Script) -> list[str]:
+    new = [(cell.key, value) for cell, value in script.modified]
+    new += (entry for event in script.inserted for entry in event.payload.items())
+    return [key for key, value in new if isinstance(value, float) and value % 1 and _is_whole(compiled.domains[key])]
+
+
+def _is_whole(domain: ValueDomain) -> bool:
+    return domain.kinds == {float} and domain.logged_whole
 
 
 def _verdicts(repairer: Repairer, group: CaseGroup) -> list[Verdict]:

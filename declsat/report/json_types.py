@@ -26,7 +26,7 @@ def move_record(move: Move) -> dict[str, Any]:
     record: dict[str, Any] = {"move": move.move.value, "activity": move.activity}
     if move.position is not None:
         record["position"] = move.position
-    if move.move in (MoveKind.INSERT, MoveKind.MODIFY):
+    if move.move not in (MoveKind.KEEP, MoveKind.DELETE):
         record["values"] = json_values(move.values, move.timestamp)
     return record
 

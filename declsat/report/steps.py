@@ -1,20 +1,50 @@
 """A repair in words."""
 
+from collections.abc import Sequence
+
 from declsat.log.events import Trace
-from declsat.log.moves import Move, RepairStatus, TraceRepair
-from declsat.report.wording import number, rule_numbers, value_text
+from declsat.log.moves import Move, MoveKind, RepairStatus, TraceRepair, came_late, overtaken
+from declsat.model.model import Model
+from declsat.relational.blame.figures import duration_words
+from declsat.report.wording import number, rule_numbers, rules_text, value_text
+from declsat.values import MICROSECOND
 
 
 def move_details(trace: Trace, move: Move) -> list[str]:
-    """The time and payload of an inserted event, or the values that a modify sets."""
+    """The time and payload of an inserted event, or what a modify or a shift changes."""
     if move.position is None:
         when = [] if move.timestamp is None else [value_text(move.timestamp)]
         return [*when, *(f"{key}: {value_text(value)}" for key, value in move.values.items())]
     event = trace.events[move.position]
-    return [f"{key}: {value_text(new)} (was {value_text(trace.value(event, key))})" for key, new in move.values.items()]
+    moved = move.timestamp not in (None, event.timestamp)
+    when = [f"{value_text(move.timestamp)} (was {value_text(event.timestamp)})"] if moved else []
+    changes = (
+        f"{key}: {value_text(new)} (was {value_text(trace.value(event, key))})" for key, new in move.values.items()
+    )
+    return [*when, *changes]
 
 
-def outcome(repair: TraceRepair) -> str:
+def shift_sentences(trace: Trace, moves: Sequence[Move]) -> list[str]:
+    """What each shift says of the case as it was logged, without a full stop."""
+    return [_shift_sentence(trace, moves, place) for place, move in enumerate(moves) if move.move is MoveKind.SHIFT]
+
+
+def _shift_sentence(trace: Trace, moves: Sequence[Move], place: int) -> str:
+    """An event that stops at the time of the one it overtook was moved for the order; any other, for the time."""
+    move, other, late = moves[place], overtaken(moves, place), came_late(moves, place)
+    length = duration_words(move.shifted_by // MICROSECOND) if move.shifted_by else None
+    others_time = other and (other.timestamp or trace.events[other.position or 0].timestamp)
+    if other is None or (length and move.timestamp != others_time):
+        if length:
+            return f"{move.activity} came {length} too {'late' if late else 'early'}"
+        return f"{move.activity} should have come at {value_text(move.timestamp)}"
+    order = f"{move.activity} should have come {'before' if late else 'after'} {other.activity}"
+    if length:
+        return f"{order}, but came {length} {'after' if late else 'before'} it"
+    return order if move.shifted_by is None else f"{order}, which has the same timestamp"
+
+
+def outcome(repair: TraceRepair, model: Model | None = None) -> str:
     """What the repair costs and what is proven of it."""
     bound = number(repair.lower_bound or 0)
     if repair.status is RepairStatus.INFEASIBLE:
@@ -25,6 +55,10 @@ def outcome(repair: TraceRepair) -> str:
         found = f"Cost {number(repair.cost)}, proven optimal"
     else:
         found = f"Cost {number(repair.cost)}; the optimum may be as low as {bound}"
-    left = f", leaving {rule_numbers(repair.violated)} broken" if repair.violated else ""
+    left = (
+        f", leaving {rules_text(model, repair.violated) if model else rule_numbers(repair.violated)} broken"
+        if repair.violated
+        else ""
+    )
     note = f" ({repair.note.rstrip('.')})" if repair.note else ""
     return f"{found}{left}{note}."

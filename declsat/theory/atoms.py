@@ -4,10 +4,22 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias, assert_never
 
-from declsat.model.conditions import Arithmetic, Attribute, Comparison, Constant, Membership, Term, attributes_in
-from declsat.values import Comparator, Value, ValueOrder, calculate
+from declsat.model.conditions import (
+    Aggregate,
+    Arithmetic,
+    Attribute,
+    Comparison,
+    Constant,
+    Membership,
+    Term,
+    attributes_in,
+    operands_in,
+)
+from declsat.values import Comparator, Exact, Relation, Value, ValueOrder, calculate
 
 Values: TypeAlias = Sequence[Value | None]
+
+UNEXPANDED = "an aggregate is expanded over the events that it counts before the theory solver sees it"
 
 CASE = -1
 """In place of an event: the case itself."""
@@ -29,7 +41,7 @@ class TheoryAtom:
         self.sides: tuple[Term, ...] = (
             (test.left, test.right) if isinstance(test, Comparison) else (test.term, *test.members)
         )
-        self.constants = tuple(value for side in self.sides for value in _constants_in(side))
+        self.constants = tuple(each.value for each in operands_in(test) if isinstance(each, Constant))
         self.calculates = any(isinstance(side, Arithmetic) for side in self.sides)
         self.orders = self.calculates or (
             isinstance(test, Comparison) and test.comparator not in (Comparator.EQ, Comparator.NE)
@@ -47,15 +59,25 @@ class TheoryAtom:
             return all(holds(left, Comparator.NE, member.value) for member in test.members)
         return any(holds(left, Comparator.EQ, member.value) for member in test.members)
 
+    def relations(self, passes: bool) -> tuple[frozenset[Relation], bool]:
+        """How the first side must stand to the others for the atom to pass, or to fail; and whether to all of them."""
+        if isinstance(self.test, Comparison):
+            comparator, needs_all = self.test.comparator, True
+        else:
+            comparator, needs_all = (Comparator.NE, True) if self.test.negated else (Comparator.EQ, False)
+        return comparator.relations if passes else frozenset(Relation) - comparator.relations, needs_all == passes
+
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return TheoryAtom, (self.test, self.order)
 
-    def _compile(self, term: Term) -> Callable[[Values], Value | None]:
+    def _compile(self, term: Term) -> Callable[[Values], Exact | None]:
         match term:
             case Constant(value):
                 return lambda _: value
             case Attribute():
                 return operator.itemgetter(self.reads.index(term))
+            case Aggregate():
+                raise TypeError(UNEXPANDED)
             case Arithmetic(left, sign, right):
                 first, second = self._compile(left), self._compile(right)
                 return lambda values: calculate(first(values), sign, second(values))
@@ -68,14 +90,3 @@ class TheoryLiteral(NamedTuple):
     atom: TheoryAtom
     passes: bool
     cells: tuple[Cell, ...]
-
-
-def _constants_in(term: Term) -> list[Value]:
-    match term:
-        case Constant(value):
-            return [value]
-        case Attribute():
-            return []
-        case Arithmetic(left, _, right):
-            return _constants_in(left) + _constants_in(right)
-    assert_never(term)

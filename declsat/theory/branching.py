@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from declsat.theory.difference_logic import ZERO, DifferenceBound, nearest_solution, negative_cycle
-from declsat.theory.linearize import Alternatives, Limit
+from declsat.theory.linearize import Alternatives, Limit, decimal_places
 
 _MOST_NATURAL_DECIMALS = 6
 
@@ -35,11 +35,14 @@ def _grids(clauses: Sequence[Alternatives], wishes: Sequence[Fraction], whole: S
     if all(whole):
         yield 1
         return
-    exact = math.lcm(*(limit.bound.denominator for choice in clauses for entry in choice for limit in entry))
-    written = math.lcm(exact, *(wish.denominator for wish in wishes))
-    natural = next((10**power for power in range(_MOST_NATURAL_DECIMALS) if 10**power % written == 0), exact)
-    yield natural
-    yield natural * 10 ** len(str(len(wishes)))
+    bounds = [limit.bound for choice in clauses for entry in choice for limit in entry]
+    of_bounds = max((decimal_places(bound) or 0 for bound in bounds), default=0)
+    of_wishes = max(decimal_places(wish) or 0 for wish in wishes)
+    natural = 10 ** max(of_bounds, of_wishes if of_wishes < _MOST_NATURAL_DECIMALS else 0)
+    finer = natural * 10 ** len(str(len(wishes)))
+    yield from (natural, finer)
+    if (exact := math.lcm(natural, *(bound.denominator for bound in bounds))) > natural:
+        yield exact * finer  # Some bound is no decimal.
 
 
 def _on_grid(limit: Limit, parts: int, whole: Sequence[bool]) -> DifferenceBound:

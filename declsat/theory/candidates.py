@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from declsat.model.model import Range
 from declsat.theory.csp import CspConstraint, Known, Unknown
+from declsat.theory.domains import meant, meant_kind
 from declsat.values import Value, identity
 
 _FRESH_TEXT = "other"
@@ -19,10 +20,31 @@ def listed_values(unknown: Unknown, candidates: Sequence[Value | None]) -> list[
     return admitted
 
 
+def numerals_of(constraints: Sequence[CspConstraint], unknowns: Sequence[Unknown]) -> list[str]:
+    """Spellings of the numbers at hand. "7" and "07" both equal 7 yet differ from each other, as no two numbers do.
+
+    There are none where values are ordered against each other: such keys are taken to hold numbers.
+    """
+    named = _named_values(constraints)
+    links = [each.atom for each in constraints if len(each.operands) > 1 and not each.atom.calculates]
+    spelt = [value for value in named if isinstance(value, str) and meant_kind(value) is float]
+    if any(atom.orders for atom in links) or not (links or spelt):
+        return spelt
+    numbers = dict.fromkeys(str(meant(value)) for value in named if meant_kind(value) is float)
+    widths = range(len(unknowns) + len(spelt))
+    return spelt + [number.zfill(len(number) + more) for number in numbers for more in widths]
+
+
+def _named_values(constraints: Sequence[CspConstraint]) -> list[Value]:
+    named = [value for each in constraints for value in each.atom.constants if not each.atom.calculates]
+    return named + [
+        x.value for each in constraints for x in each.operands if isinstance(x, Known) and x.value is not None
+    ]
+
+
 def candidates_of(constraints: Sequence[CspConstraint], unknowns: Sequence[Unknown]) -> Iterator[Value | None]:
     """One list serves all unknowns, so that any two can be equal."""
-    named = [value for each in constraints for value in each.atom.constants if not each.atom.calculates]
-    named += [x.value for each in constraints for x in each.operands if isinstance(x, Known) and x.value is not None]
+    named = _named_values(constraints)
     yield from named
     for unknown in unknowns:
         yield from unknown.domain.familiar(unknown.activity)

@@ -1,13 +1,20 @@
 """The parts of a constraint satisfaction problem (CSP). All are hashable, so that its solution can be cached."""
 
 from collections.abc import Mapping
+from datetime import datetime
+from enum import Enum, auto
 from fractions import Fraction
 from typing import NamedTuple
 
 from declsat.theory.atoms import TheoryAtom
 from declsat.theory.domains import ValueDomain
-from declsat.theory.linearize import magnitude
+from declsat.theory.linearize import decimal_places, magnitude
 from declsat.values import Value
+
+
+class NoValues(Enum):
+    IMPOSSIBLE = auto()
+    OUT_OF_REACH = auto()
 
 
 class Known(NamedTuple):
@@ -31,6 +38,12 @@ class Unknown(NamedTuple):
         """What a number or date should be near: the old value, or else the usual one."""
         sizes = map(magnitude, (self.old.value, *self.domain.familiar(self.activity)))
         return next((size for size in sizes if size is not None), Fraction(0))
+
+    @property
+    def decimals(self) -> int:
+        """How many the old value and the usual ones have."""
+        numbers = (value for value in (self.old.value, *self.domain.familiar(None)) if not isinstance(value, datetime))
+        return max((decimal_places(size) or 0 for size in map(magnitude, numbers) if size), default=0)
 
 
 class CspConstraint(NamedTuple):

@@ -4,8 +4,11 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from fractions import Fraction
+from functools import cached_property
 
 from declsat.model.model import Domain, Enumeration, Range
+from declsat.theory.linearize import magnitude
 from declsat.values import Comparator, Value, ValueOrder, kind_of, spelled
 
 
@@ -48,6 +51,37 @@ class ValueDomain:
         if self.declared is None:
             return tuple(kind for kind in (float, datetime) if kind in self.kinds)
         return (float,) if isinstance(self.declared, Range) else ()
+
+    @property
+    def integer(self) -> bool:
+        return isinstance(self.declared, Range) and self.declared.integer
+
+    def ends(self, kind: type) -> tuple[Fraction | None, Fraction | None]:
+        """The sizes between which a new number or date lies."""
+        if isinstance(self.declared, Range):
+            return magnitude(self.declared.low), magnitude(self.declared.high)
+        return (
+            (magnitude(datetime.min), magnitude(datetime.max.replace(microsecond=0)))
+            if kind is datetime
+            else (None, None)
+        )
+
+    @cached_property
+    def logged_whole(self) -> bool:
+        """Whether the log's usual values are whole numbers, and no declaration says otherwise."""
+        sizes = [magnitude(value) for values in self.seen.values() for value in values if meant_kind(value) is float]
+        return (
+            self.declared is None and bool(sizes) and all(size is not None and size.denominator == 1 for size in sizes)
+        )
+
+    @cached_property
+    def logged_types(self) -> frozenset[type]:
+        return frozenset(type(value) for values in self.seen.values() for value in values)
+
+    @property
+    def takes_numerals(self) -> bool:
+        """Whether a new value may be text that spells a number. Two such texts compare as text."""
+        return self.declared is None and (str in self.logged_types or not self.logged_types)
 
     def familiar(self, activity: str | None) -> Iterator[Value]:
         """Values that a person would expect on this activity, likeliest first. Not all need be admitted."""

@@ -6,10 +6,10 @@ from datetime import datetime
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias, assert_never
 
-from declsat.model.conditions import Arithmetic, Attribute, Comparison, Constant, Term
-from declsat.theory.atoms import TheoryAtom
+from declsat.model.conditions import Aggregate, Arithmetic, Attribute, Constant, Term
+from declsat.theory.atoms import UNEXPANDED, TheoryAtom
 from declsat.theory.difference_logic import ZERO
-from declsat.values import EPOCH, Comparator, Relation, Value, calculate, spelled, to_microseconds
+from declsat.values import EPOCH, Exact, Relation, Value, calculate, rational, spelled, to_microseconds
 
 MICROSECONDS = 10**6
 
@@ -19,6 +19,14 @@ class Variable(NamedTuple):
 
     variable: int
     kind: type
+
+    @property
+    def sample(self) -> Value:
+        """A value of its kind. It shows how the unknown stands to values of other kinds."""
+        return EPOCH if self.kind is datetime else 1
+
+
+Operands: TypeAlias = Sequence[Value | Variable | None]
 
 
 class Limit(NamedTuple):
@@ -51,7 +59,7 @@ class _Sum:
 
 
 class _LinearTerm(NamedTuple):
-    sample: Value | None
+    sample: Exact | None
     """The term's value for some values of the unknowns. It shows the term's kind."""
     total: _Sum | None
     """None if no unknown matters."""
@@ -61,26 +69,27 @@ _NO_SUM = _Sum({}, Fraction(0))
 _ORDERED = (Relation.LESS, Relation.EQUAL, Relation.GREATER)
 
 
-def magnitude(value: Value | None) -> Fraction | None:
+def magnitude(value: Exact | None) -> Fraction | None:
     """The number or date as it is written, so that 0.1 is a tenth."""
     meant = spelled(value) if isinstance(value, str) else value
     if isinstance(meant, datetime):
         return Fraction(to_microseconds(meant), MICROSECONDS)
     if meant is None or isinstance(meant, bool | str) or abs(meant) == float("inf"):
         return None
-    return Fraction(str(meant))
+    return rational(meant)
 
 
-def choices(atom: TheoryAtom, passes: bool, operands: Sequence[Value | Variable | None]) -> list[Alternatives]:
+def decimal_places(size: Fraction) -> int | None:
+    """None if it is no decimal, as a third is not."""
+    return next((n for n in range(size.denominator.bit_length()) if 10**n % size.denominator == 0), None)
+
+
+def choices(atom: TheoryAtom, passes: bool, operands: Operands) -> list[Alternatives]:
     """The atom passes, or fails, just where every one of these disjunctions is met."""
     left, *others = (_read(side, atom, operands) for side in atom.sides)
-    if isinstance(atom.test, Comparison):
-        comparator, needs_all = atom.test.comparator, True
-    else:
-        comparator, needs_all = (Comparator.NE, True) if atom.test.negated else (Comparator.EQ, False)
-    wanted = comparator.relations if passes else frozenset(Relation) - comparator.relations
+    wanted, needs_all = atom.relations(passes)
     each = [_relate(atom, left, wanted, right) for right in others]
-    return each if needs_all == passes else [[entry for choice in each for entry in choice]]
+    return each if needs_all else [[entry for choice in each for entry in choice]]
 
 
 def _relate(atom: TheoryAtom, left: _LinearTerm, wanted: frozenset[Relation], right: _LinearTerm) -> Alternatives:
@@ -94,7 +103,8 @@ def _relate(atom: TheoryAtom, left: _LinearTerm, wanted: frozenset[Relation], ri
         return [[]] if (less, equal, greater)[(difference.constant >= 0) + (difference.constant > 0)] else []
     below, above = _below_zero(difference, not equal), _below_zero(_NO_SUM.plus(difference, -1), not equal)
     if not less and not greater:
-        return [[below, above]] if equal else []
+        is_decimal = decimal_places(below.bound) is not None  # As every difference of two values is.
+        return [[below, above]] if equal and is_decimal else []
     return [[limit] for limit, allowed in ((above, greater), (below, less)) if allowed]
 
 
@@ -107,7 +117,7 @@ def _below_zero(total: _Sum, strict: bool) -> Limit:
     return Limit(rising[0], falling[0], -total.constant / sizes.pop(), strict)
 
 
-def _read(term: Term, atom: TheoryAtom, operands: Sequence[Value | Variable | None]) -> _LinearTerm:
+def _read(term: Term, atom: TheoryAtom, operands: Operands) -> _LinearTerm:
     match term:
         case Constant(value):
             return _LinearTerm(value, None)
@@ -115,9 +125,9 @@ def _read(term: Term, atom: TheoryAtom, operands: Sequence[Value | Variable | No
             operand = operands[atom.reads.index(term)]
             if not isinstance(operand, Variable):
                 return _LinearTerm(operand, None)
-            return _LinearTerm(
-                EPOCH if operand.kind is datetime else 1, _Sum({operand.variable: Fraction(1)}, Fraction(0))
-            )
+            return _LinearTerm(operand.sample, _Sum({operand.variable: Fraction(1)}, Fraction(0)))
+        case Aggregate():
+            raise TypeError(UNEXPANDED)
         case Arithmetic(left, sign, right):
             return _combine(_read(left, atom, operands), sign, _read(right, atom, operands))
     assert_never(term)

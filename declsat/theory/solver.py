@@ -5,10 +5,9 @@ Literals that share an unknown form one CSP, which is solved apart from the othe
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
-from declsat.runtime.deadlines import check_deadline
 from declsat.theory.atoms import Cell, TheoryLiteral
 from declsat.theory.backtracking import NoValues, Solved, solve_csp
 from declsat.theory.csp import CspConstraint, Unknown, known
@@ -64,7 +63,7 @@ class TheorySolver:
         return values, conflicts
 
     def _solve(self, constraints: tuple[CspConstraint, ...], unknowns: tuple[Unknown, ...]) -> Solved | NoValues:
-        return solve_csp((constraints, unknowns), partial(check_deadline, self._deadline))
+        return solve_csp((constraints, unknowns), self._deadline)
 
     def _excludes(self, domain: ValueDomain, optional: bool, first: CspConstraint, second: CspConstraint) -> bool:
         """Whether no one value meets both constraints."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from declsat import DeclsatWarning, Event, Trace, align, parse_model, repair
+from declsat import DeclsatWarning, Event, Trace, align, diagnose, parse_model, repair
 
 pytestmark = pytest.mark.filterwarnings("ignore:the model's:declsat.DeclsatWarning")
 
@@ -35,7 +35,10 @@ def edits(model, trace, *others, **options):
         ("", "A.x < 100", 250, 99),
         ("", "A.x >= 13.8", 2.5, 13.8),
         ("", "A.x > 1 and A.x < 2", 7, 1.9),
-        ("", "2 * A.x + 1 > 10", 0, 4.6),
+        ("", "2 * A.x + 1 > 10", 0, 5),
+        ("", "3 * A.x > 1", 0.2, 0.4),
+        ("", "A.x * A.x >= 200", 3, 15),
+        ("", "A.x = 311", "204", "311"),
         ("x: integer between 0 and 9", "A.x > 2.5", 0, 3),
         ("x: float between 0 and 1", "A.x > 0.5", -3, 0.6),
         ("x: u, v, w", "A.x not in (u, v)", "u", "w"),
@@ -88,13 +91,51 @@ def test_a_condition_on_the_timestamp_places_an_inserted_event():
     assert NOON <= move.timestamp <= NOON + timedelta(minutes=5)
 
 
-def test_a_product_is_solved_where_its_range_can_be_listed():
+def test_a_product_of_unknowns_is_solved():
     model = "x: integer between 0 and 20\ny: integer between 0 and 20\nExistence[a] |A.x * A.y = 221 |"
     (move,) = edits(model, case())
     assert sorted(move.values.values()) == [13, 17]
 
 
-def test_a_condition_out_of_reach_is_named_and_nothing_is_claimed():
+@pytest.mark.parametrize(("condition", "x"), [("T.x * T.x = A.x", -1), ("T.x * T.x = A.x", 2), ("T.x * 3 = A.x", 1)])
+def test_an_equation_without_a_decimal_solution_is_proven_so(condition, x):
+    (move,) = edits(f"Response[a, b] | |{condition} |", case(event("a", x=x)), delete=5, modify=9)
+    assert move.move == "delete"
+
+
+@pytest.mark.parametrize("missing", ["false", "bottom"])
+def test_a_quotient_is_missing_where_the_divisor_is_zero(missing):
+    model = "y: integer between 0 and 9\nExistence[a] |not (A.x / A.y >= 0) |"
+    (move,) = edits(model, case(event("a", x=6, y=3)), insert=9, modify={"x": 5}, missing=missing)
+    assert move.values == {"y": 0}
+
+
+def test_whole_numbers_stay_whole_unless_a_fraction_is_cheaper():
+    model, trace = "Existence[a] |A.total = A.units * A.price", case(event("a", units=7, price=4, total=29))
+    assert [move.values for move in edits(model, trace, insert=5)] == [{"total": 28}]
+    assert [move.values for move in edits(model, trace, insert=5, modify={"total": 2})] == [{"units": 7.25}]
+
+
+def test_sums_are_mended_in_cents():
+    trace = case(event("a", net=1204.35, tax=96.35, gross=1350.0))
+    (move,) = edits("Existence[a] |A.gross = A.net + A.tax", trace, insert=5, modify={"*": 3, "gross": 1})
+    assert move.values == {"gross": 1300.7}
+
+
+def test_two_spellings_of_one_number_are_different_texts():
+    found = diagnose(parse_model("Existence[a] |A.x is 007\nExistence[b] |A.x is 7\nNot Co-Existence[a, b] | |same x"))
+    assert sorted(event.payload["x"] for event in found.witness.events) == ["07", "7"]
+
+
+@pytest.mark.parametrize(("edge", "rule"), [(datetime.min, "Precedence[a, b]"), (datetime.max, "Response[b, a]")])
+def test_an_inserted_event_stays_within_the_calendar(edge, rule):
+    moment = edge.replace(tzinfo=UTC)
+    (move,) = edits(f"Existence[b]\n{rule}", case(Event("b", moment, {})))
+    assert move.timestamp == moment
+
+
+def test_a_condition_out_of_reach_is_named_and_nothing_is_claimed(monkeypatch):
+    monkeypatch.setattr("declsat.theory.smt._EFFORT", 1)
     model = parse_model("Response[a, b] | |T.x * T.x = A.x |")
     with pytest.warns(DeclsatWarning, match=r"no proof is in reach.*T\.x \* T\.x"):
         (found,) = repair([case(event("a", x=-1))], model, delete=5, modify=9).repairs
@@ -110,7 +151,7 @@ def test_a_conflict_within_the_domains_spares_cases_that_lie_outside_them():
 
 @pytest.mark.parametrize("name", ["repaired.xes", "repaired.xes.gz", "repaired.csv"])
 def test_the_repaired_log_conforms_when_read_back(tmp_path, name):
-    result = repair(EXAMPLES / "orders.xes", EXAMPLES / "orders.decl")
+    result = repair(EXAMPLES / "orders.xes", EXAMPLES / "orders.decl", modify=0.5)
     assert set(result.moves["move"]) == {"keep", "insert", "delete", "modify"}
     result.log.write(tmp_path / name)
     assert align(tmp_path / name, EXAMPLES / "orders.decl").cost == 0

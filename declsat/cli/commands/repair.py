@@ -68,6 +68,8 @@ def repair(
         with progress_bar("Writing the repaired log"):
             result.log.write(path)
     output.deliver(result, lambda: getattr(result, rows))
+    for remark in result._remarks if output.format in ("json", "csv") or output.path else ():
+        tell(f"note: {remark}")
     if not logs and output.format is None and output.path and output.path.suffix.lower() == ".csv":
         tell(f"note: {output.path} holds the table of {rows}; for the repaired log, use --repaired FILE.csv")
     output.judge("fitness", result.fitness)

@@ -12,7 +12,7 @@ _EVERY_OTHER = "*"
 
 
 def _cost_option(metavar: str, help: str) -> Any:
-    return Option(metavar=metavar, help=help, section="Costs (each is 1 if not given; inf forbids)")
+    return Option(metavar=metavar, help=help, section="Costs (1 if not given; inf forbids)")
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,9 @@ class CostOptions:
     ] = None
     delete: Annotated[list[str] | None, _cost_option("[NAME=]COST", "Of a superfluous event.")] = None
     modify: Annotated[list[str] | None, _cost_option("[KEY=]COST", "Of a changed attribute.")] = None
+    shift: Annotated[
+        list[str] | None, _cost_option("[NAME=]COST", "Of moving an event to another time or place; off if not given.")
+    ] = None
     violation_cost: Annotated[
         float | None, _cost_option("COST", "Let a constraint stay violated, at this times its weight.")
     ] = None
@@ -32,6 +35,7 @@ class CostOptions:
             "insert": _parse_costs("--insert", self.insert),
             "delete": _parse_costs("--delete", self.delete),
             "modify": _parse_costs("--modify", self.modify),
+            "shift": _parse_costs("--shift", self.shift) if self.shift else math.inf,
             "violation_cost": self.violation_cost,
         }
 

@@ -12,10 +12,19 @@ from declsat.log.events import Trace
 from declsat.log.moves import Move, MoveKind
 from declsat.report.steps import move_details
 
-LEGEND = "'>>' in the log row is a missing event, in the model row a superfluous one; '*' marks changed values."
+LEGEND = (
+    "'>>' in the log row is a missing event, in the model row a superfluous one; '*' marks changed values, "
+    "and '~' an event at another time or place."
+)
 
 _SKIP = ">>"
-_STYLES = {MoveKind.KEEP: "", MoveKind.INSERT: GOOD, MoveKind.DELETE: BAD, MoveKind.MODIFY: "yellow"}
+_STYLES = {
+    MoveKind.KEEP: "",
+    MoveKind.INSERT: GOOD,
+    MoveKind.DELETE: BAD,
+    MoveKind.MODIFY: "yellow",
+    MoveKind.SHIFT: "cyan",
+}
 _FOLDED = {MoveKind.KEEP: "...", MoveKind.DELETE: _SKIP}
 _LABELS = ("log", "model")
 _LABEL_WIDTH = 7
@@ -52,7 +61,8 @@ class AlignmentRows:
 
     def _column(self, move: Move) -> list[Text]:
         logged = _SKIP if move.move is MoveKind.INSERT else move.activity
-        repaired = {MoveKind.DELETE: _SKIP, MoveKind.MODIFY: f"{move.activity}*"}.get(move.move, move.activity)
+        marks = "~" * (move.move is MoveKind.SHIFT) + "*" * bool(move.position is not None and move.values)
+        repaired = _SKIP if move.move is MoveKind.DELETE else move.activity + marks
         return [text(line, _STYLES[move.move]) for line in (logged, repaired, *move_details(self.trace, move))]
 
 

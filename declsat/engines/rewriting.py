@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,32 +10,37 @@ from numpy.typing import NDArray
 from declsat.engines.scripts import Script
 from declsat.log.columns import ABSENT, Column, Rows
 from declsat.log.log import NO_TIME, Log
-from declsat.values import Value
+from declsat.values import Value, to_microseconds
 
 _SECOND = 10**6
+_EARLIEST, _LATEST = to_microseconds(datetime.min), to_microseconds(datetime.max)
 
 
 def rewrite(log: Log, scripts: Sequence[Script]) -> tuple[Log, NDArray[np.int64]]:
-    """The log after one script for each trace, and the timestamps of the inserted events in order."""
-    starts = log.offsets.tolist()
+    """The log after one script for each trace, and the timestamps of the inserted and shifted events in order."""
+    starts, count = log.offsets.tolist(), log.event_count
     new = [(trace, event) for trace, script in enumerate(scripts) for event in script.inserted]
-    kept = np.ones(log.event_count + len(new), dtype=np.bool_)
-    kept[[starts[trace] + position for trace, script in enumerate(scripts) for position in script.deleted]] = False
     # New events follow the log's own as extra rows, which `order` then moves to their places.
+    kept = np.ones(count + len(new), dtype=np.bool_)
+    kept[[starts[trace] + position for trace, script in enumerate(scripts) for position in script.vacated]] = False
     places = np.array([starts[trace] + event.gap for trace, event in new], dtype=np.int64)
-    order = np.insert(np.arange(log.event_count), places, np.arange(len(new)) + log.event_count)
+    order = np.insert(np.arange(count), places, np.arange(len(new)) + count)
     order = order[kept[order]]
-    growth = [len(script.inserted) - len(script.deleted) for script in scripts]
+    new_rows = np.flatnonzero(order >= count)
+    times = np.array([NO_TIME if event.time is None else event.time for _, event in new], dtype=np.int64)
+    is_open, is_shift = times == NO_TIME, np.array([event.source is not None for _, event in new], dtype=np.bool_)
+    order[new_rows[is_shift]] = [starts[trace] + event.source for trace, event in new if event.source is not None]
+
     names = {name: code for code, name in enumerate(log.activities)}
     codes = np.array([names.setdefault(event.activity, len(names)) for _, event in new], dtype=np.int32)
-    times = np.array([NO_TIME if event.time is None else event.time for _, event in new], dtype=np.int64)
     new_values: dict[str, dict[int, Value]] = {key: {} for key in log.event_columns}
-    for row, (_, event) in enumerate(new, log.event_count):
+    for row, (_, event) in enumerate(new, count):
         for key, value in event.payload.items():
             new_values.setdefault(key, {})[row] = value
     for start, script in zip(starts, scripts, strict=False):
         for (position, key), value in script.modified:
             new_values.setdefault(key, {})[start + position] = value
+    growth = [len(script.inserted) - len(script.vacated) for script in scripts]
     repaired = replace(
         log,
         offsets=np.concatenate([[0], np.cumsum(log.lengths + growth, dtype=np.int64)]),
@@ -46,9 +52,11 @@ def rewrite(log: Log, scripts: Sequence[Script]) -> tuple[Log, NDArray[np.int64]
             for key, values in new_values.items()
         },
         source=None,
+        notation=log.notation.of_events(np.where(order < count, order, ABSENT)),
     )
-    new_rows = np.flatnonzero(order >= log.event_count)
-    _spread_in_time(repaired, new_rows[times == NO_TIME], log)
+    repaired.times[new_rows[~is_open]] = times[~is_open]
+    _clamp_in_time(repaired, new_rows[is_open & is_shift])
+    _spread_in_time(repaired, new_rows[is_open & ~is_shift], log)
     return repaired.select(np.arange(len(log))), repaired.times[new_rows]
 
 
@@ -62,6 +70,16 @@ def _edited(column: Column | None, values: dict[int, Value], length: int) -> Col
     given, codes = Column.of(values.values()), np.full(length, ABSENT, dtype=np.int32)
     codes[list(values)] = given.codes
     return Column(codes, given.values).or_else(old)
+
+
+def _clamp_in_time(repaired: Log, rows: Rows) -> None:
+    """Move these rows' timestamps as little as it takes to lie between their neighbours'."""
+    times, rows = repaired.times, rows[repaired.times[rows] != NO_TIME]
+    wishes, times[rows] = times[rows].tolist(), NO_TIME
+    for row, trace, wish in zip(rows.tolist(), repaired.trace_of[rows].tolist(), wishes, strict=True):
+        start, stop = repaired.offsets[trace : trace + 2]
+        before, after = (side[side != NO_TIME].tolist() for side in (times[start:row], times[row:stop]))
+        times[row] = sorted([before[-1] if before else _EARLIEST, wish, after[0] if after else _LATEST])[1]
 
 
 def _spread_in_time(repaired: Log, rows: Rows, original: Log) -> None:
@@ -80,4 +98,5 @@ def _spread_in_time(repaired: Log, rows: Rows, original: Log) -> None:
     step = np.where(step >= _SECOND, step // _SECOND * _SECOND, np.where(step < 0, step + 1, step))
     # Before the first timed event and after the last, new ones are a second apart.
     beyond = np.where(has_before, rows - before, np.where(has_after, rows - after, 0)) * _SECOND
-    repaired.times[rows] = early + np.where(has_before & has_after, step * (rows - before), beyond)
+    spread = early + np.where(has_before & has_after, step * (rows - before), beyond)
+    repaired.times[rows] = np.where(early == NO_TIME, NO_TIME, spread.clip(_EARLIEST, _LATEST))
