@@ -4,6 +4,8 @@ Once the facts are fixed, the soft clauses do not compete, so the optimum satisf
 whatever the weights. Views can therefore be solved apart, and at weight 1, which also decides constraints of weight 0.
 """
 
+from contextlib import suppress
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +13,8 @@ from numpy.typing import NDArray
 
 from declsat.encoder.circuit import Circuit
 from declsat.encoder.clauses import ClauseLimitReached, too_many_clauses
-from declsat.encoder.normal_form import NormalForm, push_down_negation
-from declsat.encoder.projection.families import Family, FamilyProjection, families
+from declsat.encoder.normal_form import push_down_negation
+from declsat.encoder.projection.families import Family, FamilyProjection, Variants, families
 from declsat.encoder.projection.projector import Projection, Projector
 from declsat.encoder.projection.regions import Region, split_at_binders
 from declsat.encoder.projection.selection import Selection
@@ -20,6 +22,7 @@ from declsat.encoder.projection.view_grounding import View, ViewGrounder, Views
 from declsat.errors import CrossCheckError, SolverError
 from declsat.log.columns import Mask
 from declsat.log.log import Log
+from declsat.model.constraints import Constraint
 from declsat.model.model import Model
 from declsat.model.translation import activated, translate
 from declsat.predicates.comparisons import Comparisons
@@ -42,8 +45,14 @@ def solve_verdicts(log: Log, model: Model, order: ValueOrder, solver: Solver) ->
     """Here a vacuous constraint holds."""
     selection, blocks = Selection(Comparisons(log, order)), _Blocks(solver)
     answers = np.empty((len(model), len(log)), dtype=np.uint8)
+    singles = set(range(len(model)))
+    variants = cache(partial(Variants, log))
     for family in families(model.constraints, len(log)):
-        answers[family.positions] = _solve_family(family, selection, blocks)
+        with suppress(ClauseLimitReached):  # Its members are then taken one by one, and the error names one.
+            answers[family.positions] = _solve_family(family, variants(), order, blocks)
+            singles.difference_update(family.positions)
+    for position in sorted(singles):
+        answers[position] = _solve_one(model.constraints[position], selection, blocks)
     return Verdicts((answers & 1).view(np.bool_).T, (answers >> 1).view(np.bool_).T)
 
 
@@ -96,26 +105,23 @@ class _Blocks:
         return {view: sum(solution.holds(root) << bit for bit, root in enumerate(each)) for view, each in roots.items()}
 
 
-def _solve_family(family: Family, selection: Selection, blocks: _Blocks) -> NDArray[np.uint8]:
-    """Members by traces: bit 0 says whether the constraint holds, and bit 1 whether it is activated."""
-    form = push_down_negation([translate(family.pattern), activated(family.pattern)])
-    if all(isinstance(fact, str) for _, fact in form.facts):
-        variants, variant_of = selection.variants
-        return _solve_form(form, family, variants, blocks).take(variant_of, axis=1)
-    return _solve_form(form, family, selection, blocks)
+def _solve_family(family: Family, variants: Variants, order: ValueOrder, blocks: _Blocks) -> NDArray[np.uint8]:
+    shape, projector = _prepared(family.pattern, Selection(Comparisons(variants.log, order)), blocks)
+    together = FamilyProjection(family, variants, projector, shape.region)
+    return together.spread(blocks.answers(shape, together.projection)).take(variants.of_traces, axis=1)
 
 
-def _solve_form(form: NormalForm, family: Family, selection: Selection, blocks: _Blocks) -> NDArray[np.uint8]:
-    shape = blocks.shape(form.circuit)
-    projector, together = Projector(form, selection, shape.views), None
-    if family.members[1:] and shape.region.lets:
-        return np.concatenate([_solve_family(Family(each, [], [each]), selection, blocks) for each in family.members])
+def _solve_one(constraint: Constraint, selection: Selection, blocks: _Blocks) -> NDArray[np.uint8]:
+    shape, projector = _prepared(constraint, selection, blocks)
     try:
-        if family.members[1:]:
-            together = FamilyProjection(family, projector, shape.region, selection)
-            return together.spread(blocks.answers(shape, together.projection))
         projection = projector.traces(shape.region)
-        return blocks.answers(shape, projection).take(projection.view_of)[np.newaxis]
+        return blocks.answers(shape, projection).take(projection.view_of)
     except ClauseLimitReached as reached:
-        member, trace = together.origin(*reached.args) if together else (0, *reached.args)
-        raise too_many_clauses(selection.log.cases[trace], family.members[member]) from None
+        raise too_many_clauses(selection.log.cases[reached.args[0]], constraint) from None
+
+
+def _prepared(constraint: Constraint, selection: Selection, blocks: _Blocks) -> tuple[_Shape, Projector]:
+    """Root 0 is the constraint, and root 1 its being activated."""
+    form = push_down_negation([translate(constraint), activated(constraint)])
+    shape = blocks.shape(form.circuit)
+    return shape, Projector(form, selection, shape.views)

@@ -18,6 +18,8 @@ Codes: TypeAlias = NDArray[np.int32]
 Rows: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 
+_ODD = 0x9E3779B97F4A7C15
+
 ABSENT = -1
 NO_TIME = int(np.iinfo(np.int64).min)
 """A missing timestamp. It is numpy's NaT, so `times.view("datetime64[us]")` needs no more."""
@@ -135,6 +137,38 @@ class Moments(Sequence[datetime]):
 
     def __iter__(self) -> Iterator[datetime]:
         return map(from_microseconds, self.microseconds.tolist())
+
+
+def equal_rows(matrix: NDArray[np.uint64], tries: int = 12) -> Rows:
+    """For each row, the first that is equal to it. A hash proposes that row, and a full comparison confirms it.
+
+    Rows that lose their slot to another try again. One that loses every time, which is very rare, stands for itself.
+    """
+    count, words = matrix.shape
+    own = np.arange(count)
+    if not tries or count < 2:
+        return own
+    multipliers = np.cumprod(np.full(words, _ODD + 2 * tries, dtype=np.uint64))
+    hashes = matrix @ multipliers if words > 1 else matrix.ravel() * multipliers
+    hashes ^= hashes >> np.uint64(32)
+    hashes *= multipliers[0]
+    bits = count.bit_length() + 1
+    slots = (hashes >> np.uint64(64 - bits)).view(np.int64)
+    table = np.empty(2**bits, dtype=np.int64)
+    table[slots[::-1]] = own[::-1]  # Of several writes to one slot, the last stays.
+    found = table.take(slots)
+    wrong = np.flatnonzero(matrix != matrix.take(found, axis=0)) // words
+    wrong = wrong.compress(np.diff(wrong, prepend=-1))
+    found[wrong] = wrong.take(equal_rows(matrix.take(wrong, axis=0), tries - 1))
+    return found
+
+
+def numbered(representatives: Rows) -> tuple[Rows, Rows]:
+    """The number of each item's representative among all representatives, and those."""
+    distinct = np.flatnonzero(representatives == np.arange(len(representatives)))
+    numbers = np.empty_like(representatives)
+    numbers[distinct] = np.arange(len(distinct))
+    return numbers.take(representatives), distinct
 
 
 def columns_of(records: Sequence[Mapping[str, Value | None]]) -> dict[str, Column]:

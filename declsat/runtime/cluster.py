@@ -1,19 +1,19 @@
 """A connection to a running Dask cluster."""
 
-import logging
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from contextlib import contextmanager
-from importlib import metadata
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from declsat.errors import OptionError, SolverError, warn
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 CONNECT_SECONDS = 10
 
 
 @contextmanager
-def dask_executor(address: str | None, *, timeout: float = CONNECT_SECONDS) -> Iterator[Executor | None]:
+def dask_executor(address: str | None, *, timeout: float = CONNECT_SECONDS) -> Iterator["Executor | None"]:
     """An executor on the Dask scheduler at `address`, such as `tcp://HOST:8786`. Without an address, None."""
     if address is None:
         yield None
@@ -28,6 +28,8 @@ def dask_executor(address: str | None, *, timeout: float = CONNECT_SECONDS) -> I
 @contextmanager
 def _client_silenced() -> Iterator[None]:
     """The client logs tracebacks when it loses its scheduler, which is reported as an error anyway."""
+    import logging
+
     logger = logging.getLogger("distributed.client")
     was_disabled, logger.disabled = logger.disabled, True
     try:
@@ -54,6 +56,7 @@ def _connect(address: str, timeout: float) -> Any:
 
 def _check_installations(client: Any, address: str) -> None:
     """Work travels as pickled objects, which only the same declsat can read."""
+    from importlib import metadata
 
     def installed() -> str:
         # A local function is sent as code, so it runs where declsat is missing.

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.log.columns import Rows
+from declsat.log.columns import Rows, equal_rows
 
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 
@@ -22,22 +22,13 @@ def find_representatives(tags: Rows, owners: Rows, columns: Sequence[Rows]) -> R
 
     hashes = tags.astype(np.uint64)
     np.add.at(hashes, owners, _mixed([places + 1, *columns]))
-    representatives = of_equal_keys(hashes)
+    representatives = equal_rows(hashes[:, np.newaxis])
 
     differs = (tags != tags.take(representatives)) | (lengths != lengths.take(representatives))
     partners = starts.take(representatives).take(owners) + places
     for column in columns:
         differs[owners.compress(column != column.take(partners, mode="clip"))] = True
     return np.where(differs, sequences, representatives)
-
-
-def of_equal_keys(keys: NDArray[np.uint64]) -> Rows:
-    """For each key, the index of the first that is equal to it."""
-    ordered = np.sort(keys)
-    ranks = np.searchsorted(ordered[1:].compress(ordered[1:] != ordered[:-1]), keys, side="right")
-    of_rank = np.empty(len(keys), dtype=np.int64)
-    of_rank[ranks[::-1]] = np.arange(len(keys))[::-1]  # Of several writes to one place, the last stays.
-    return of_rank.take(ranks)
 
 
 def _mixed(columns: Sequence[Rows]) -> NDArray[np.uint64]:

@@ -38,6 +38,8 @@ def window_width(nodes: Nodes, roots: Sequence[int]) -> int | None:
                 offsets[number] = {0}.union(*(offsets[operand] for operand in operands))
             if number in (FALSE, TRUE) or (operands and all(operand in widths for operand in operands)):
                 widths[number] = max((widths[operand] for operand in operands), default=1)
+            elif offsets.get(number) == {0}:
+                widths[number] = 2  # Read at the first event, which is the neighbour of the word's start.
     return max(widths[root] for root in roots) if all(root in widths for root in roots) else None
 
 

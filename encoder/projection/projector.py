@@ -40,9 +40,6 @@ class InReach(NamedTuple):
     firsts: Rows
     counts: Rows
 
-    def take(self, stretches: Rows) -> "InReach":
-        return InReach(self.candidates, self.firsts.take(stretches), self.counts.take(stretches))
-
     def events(self, part: slice) -> Events:
         counts = self.counts[part]
         rows = self.candidates.take(ranges(self.firsts[part], counts))

@@ -6,17 +6,13 @@ of reach, where the atom is never read. All other logic is left to the clauses.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from declsat.encoder.atom_facts import AtomFacts, Fact
-from declsat.encoder.projection.deduplication import find_representatives
 from declsat.encoder.projection.regions import Reach
 from declsat.log.columns import Rows
-from declsat.log.formats.xes.notation import Notation
 from declsat.model.conditions import SELF, Test, conjuncts
 from declsat.predicates.comparisons import Comparisons
 
@@ -50,19 +46,10 @@ class Selection:
         self._code_of = {activity: code for code, activity in enumerate(self.log.activities)}
         self._candidates: dict[tuple[tuple[str, ...], tuple[Test, ...]], Rows] = {}
 
-    @cached_property
-    def variants(self) -> tuple["Selection", Rows]:
-        """For formulas that test no payload: one trace for each sequence of activities, and each trace's among them."""
-        log = self.log
-        like = find_representatives(log.lengths, log.trace_of, [log.activity_codes.astype(np.int64)])
-        is_kept = like == np.arange(len(log))
-        kept = replace(log, event_columns={}, case_columns={}, notation=Notation()).select(np.flatnonzero(is_kept))
-        return Selection(Comparisons(kept, self._comparisons.order)), (np.cumsum(is_kept) - 1).take(like)
-
-    def candidates(self, atom_facts: AtomFacts, activities: tuple[str, ...] | None = None) -> Rows:
-        """The events that pass what the atom states about them alone, with `activities` in place of its own."""
+    def candidates(self, atom_facts: AtomFacts) -> Rows:
+        """The events that pass what the atom states about them alone."""
         own_tests = tuple(test for test in _stated(atom_facts) if test not in atom_facts.joined)
-        return self._passing(activities or atom_facts.atom.activities, own_tests)
+        return self._passing(atom_facts.atom.activities, own_tests)
 
     def true_facts(self, atom_facts: AtomFacts, seen: Events, stretches: Stretches) -> tuple[Events, dict[int, Events]]:
         """Of the candidates `seen`, those that pass all that the atom states; and where each of its facts is true."""
@@ -75,9 +62,9 @@ class Selection:
             for fact, number in atom_facts.facts.items()
         }
 
-    def in_traces(self, atom_facts: AtomFacts, reach: Reach, activities: tuple[str, ...] | None = None) -> Events:
+    def in_traces(self, atom_facts: AtomFacts, reach: Reach) -> Events:
         """The candidates within reach of the starts of their traces."""
-        rows = self.candidates(atom_facts, activities)
+        rows = self.candidates(atom_facts)
         if reach.is_bounded:
             rows = rows[rows - self.log.offsets[self.log.trace_of[rows]] <= reach.most]
         return Events(self.log.trace_of.take(rows), rows)

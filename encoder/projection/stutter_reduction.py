@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from declsat.encoder.projection.deduplication import find_representatives, of_equal_keys
+from declsat.encoder.projection.deduplication import find_representatives
 from declsat.encoder.projection.local_testing import MAX_LETTER, neighbour_sets
 from declsat.encoder.projection.regions import Region
 from declsat.encoder.projection.selection import Events, Stretches
-from declsat.log.columns import Mask, Rows
+from declsat.log.columns import Mask, Rows, equal_rows
 
 _MOST_LETTERS = 2**62
 
@@ -38,7 +38,7 @@ def distinct_words(stretches: Stretches, tracks: Sequence[Track], region: Region
     owners, classes = events.owners, None
     if region.window_width and letters.max(initial=0) <= MAX_LETTER:
         # The neighbours decide, so only one word of each class is looked at further.
-        classes = of_equal_keys(neighbour_sets(owners, opens, letters, gaps, tails))
+        classes = equal_rows(neighbour_sets(owners, opens, letters, gaps, tails)[:, np.newaxis])
         chosen = np.flatnonzero((classes == np.arange(len(classes))).take(owners))
         owners, opens, letters, gaps = owners[chosen], opens[chosen], letters[chosen], gaps[chosen]
         columns = [column[chosen] for column in columns]

@@ -3,14 +3,12 @@
 import os
 import socket
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 import declsat
 from declsat.cli.app import run
 from declsat.errors import OptionError, SolverError
-from declsat.runtime import cluster
 from declsat.runtime.cluster import dask_executor
 from declsat.runtime.parallel import run_tasks
 from declsat.solvers.rc2 import RC2
@@ -76,8 +74,8 @@ def test_the_commands_run_on_a_scheduler(name, client, capsys):
 
 
 def test_a_cluster_with_another_declsat_is_refused(client, monkeypatch):
-    monkeypatch.setattr(cluster, "metadata", SimpleNamespace(distributions=lambda name: [], version=lambda name: "9"))
-    with pytest.raises(SolverError, match=r"needs declsat 9 .* has none"), dask_executor(client.scheduler.address):
+    monkeypatch.setattr("importlib.metadata.version", lambda name: "9")
+    with pytest.raises(SolverError, match=r"needs declsat 9 .* has \w"), dask_executor(client.scheduler.address):
         pass
 
 

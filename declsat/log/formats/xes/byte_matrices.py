@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.log.columns import Rows
+from declsat.log.columns import Rows, equal_rows
 
 Matrix: TypeAlias = NDArray[np.uint64]
 
@@ -19,7 +19,6 @@ MAX_WIDTH = 256
 
 _WORD = 8
 _WIDTHS = (64, 128, MAX_WIDTH)
-_MULTIPLIERS = np.cumprod(np.full(MAX_WIDTH // _WORD, 0x9E3779B97F4A7C15, dtype=np.uint64))
 
 
 def matrix_of(text: bytes, starts: Rows, lengths: Rows, width: int | None = None) -> Matrix:
@@ -47,29 +46,6 @@ def equal_pieces(text: bytes, starts: Rows, lengths: Rows) -> Rows:
     for narrower, width in pairwise((0, *_WIDTHS)):
         chosen = np.flatnonzero((lengths > narrower) & (lengths <= width))
         found[chosen] = chosen.take(equal_rows(matrix_of(text, starts.take(chosen), lengths.take(chosen), width)))
-    return found
-
-
-def equal_rows(matrix: Matrix, tries: int = 3) -> Rows:
-    """For each row, the first that is equal to it, but for the rare row that loses every try and stands for itself.
-
-    A hash proposes the row, and a full comparison confirms it.
-    """
-    count, words = matrix.shape
-    own = np.arange(count)
-    if not tries or count < 2:
-        return own
-    hashes = matrix @ _MULTIPLIERS[:words]
-    hashes ^= hashes >> np.uint64(32)
-    hashes *= _MULTIPLIERS[tries]
-    bits = count.bit_length() + 1
-    slots = (hashes >> np.uint64(64 - bits)).view(np.int64)
-    table = np.empty(2**bits, dtype=np.int64)
-    table[slots[::-1]] = own[::-1]  # Of several writes to one slot, the last stays.
-    found = table.take(slots)
-    wrong = np.flatnonzero(matrix != matrix.take(found, axis=0)) // words
-    wrong = wrong.compress(np.diff(wrong, prepend=-1))
-    found[wrong] = wrong.take(equal_rows(matrix.take(wrong, axis=0), tries - 1))
     return found
 
 

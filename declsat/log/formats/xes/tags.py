@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 
 from declsat import limits
 from declsat.errors import DeclsatError, LimitError, LogError
-from declsat.log.columns import Mask, Rows
+from declsat.log.columns import Mask, Rows, equal_rows, numbered
 from declsat.log.formats.xes.blocks import Block
-from declsat.log.formats.xes.byte_matrices import MAX_WIDTH, as_strings, equal_pieces, equal_rows, erase, matrix_of
+from declsat.log.formats.xes.byte_matrices import MAX_WIDTH, as_strings, equal_pieces, erase, matrix_of
 
 _VALUE = b' value="'
 _BEFORE_VALUE = re.compile(rb'[\w:]+(?:\s+[\w:.]+="[^"]*")*\s*' + _VALUE)
@@ -48,7 +48,7 @@ class Tags:
             raise LogError("the XML is malformed: it holds a zero byte", file, self._line_at(zero))
         marks = np.append(np.flatnonzero(np.frombuffer(self._text, np.uint8) == ord("<")), end)
         self._starts, self._stops = marks[:-1] + 1, marks[1:]
-        self.ids, self._firsts = _numbered(equal_pieces(self._text, self._starts, self._stops - self._starts))
+        self.ids, self._firsts = numbered(equal_pieces(self._text, self._starts, self._stops - self._starts))
         self._value_starts, self._value_lengths = np.zeros((2, len(self._firsts)), dtype=np.int64)
         self.shape_of, texts = self._take_out_values()
         """For each distinct tag."""
@@ -123,7 +123,7 @@ class Tags:
             whole = np.flatnonzero(np.isin(like, misread))
             like[whole], self._value_lengths[whole] = whole, 0
 
-        numbers, examples = _numbered(like)
+        numbers, examples = numbered(like)
         spans = np.stack([starts, self._value_starts, self._value_lengths, stops]).take(examples, axis=1).tolist()
         texts = (
             text[start:value] + text[value + length : stop] if length else text[start:stop]
@@ -200,14 +200,6 @@ class Tags:
 def decoded(text: bytes) -> str:
     """With its accents composed."""
     return normalize("NFC", text.decode(errors="surrogatepass"))
-
-
-def _numbered(representatives: Rows) -> tuple[Rows, Rows]:
-    """The number of each item's representative among all representatives, and those."""
-    distinct = np.flatnonzero(representatives == np.arange(len(representatives)))
-    numbers = np.empty_like(representatives)
-    numbers[distinct] = np.arange(len(distinct))
-    return numbers.take(representatives), distinct
 
 
 def _need_parsing(values: NDArray[np.uint64]) -> Rows:
