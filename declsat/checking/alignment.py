@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Literal, TypeAlias, Unpack, get_args
 
 import numpy as np
@@ -11,7 +12,7 @@ from declsat.checking.result import AlignResult, Settings
 from declsat.errors import check_choice
 from declsat.inputs.arguments import InputArguments, TraceSource, check_semantics, read_inputs, read_trace
 from declsat.inputs.batches import Batches
-from declsat.inputs.vocabulary import Vocabulary
+from declsat.inputs.fitting import fit_batches, fitted_to_trace
 from declsat.log.log import Log
 from declsat.log.reading import LogSource
 from declsat.model.reading import ModelSource, read_model
@@ -58,13 +59,14 @@ def align(
     checker = _checker(model, engine, solver, verify, vacuous, missing)
     if events_per_batch is None:
         events_per_batch = _EVENTS_PER_BATCH if executor is None and jobs in (None, 1) else _EVENTS_PER_SHARED_BATCH
-    batches, vocabulary = Batches(log, events_per_batch), Vocabulary(checker.model)
+    batches = Batches(log, events_per_batch)
+    model, read = fit_batches(model, batches, missing)
+    checker = replace(checker, model=model)
     cases: list[str] = []
     lengths, parts, done = [], [], 0
 
     def noted() -> Iterator[Log]:
-        for batch in batches.read():
-            vocabulary.add(batch)
+        for batch in read:
             cases.extend(batch.cases)
             lengths.append(batch.lengths)
             yield batch
@@ -73,7 +75,6 @@ def align(
         parts.append(part)
         done += len(part.holds)
         report(done, batches.case_count)
-    vocabulary.warn()
     holds, activated = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     name, is_solved = solver if isinstance(solver, str) else type(solver).__name__, checker.solver is not None
     settings = Settings(engine, name if is_solved else None, is_solved and bool(verify), vacuous, missing)
@@ -94,7 +95,7 @@ def alignment_cost(
     checker = _checker(model, engine, solver, verify, vacuous, missing)
     weights, scale = to_integers(constraint.weight for constraint in checker.model)
     log = read_trace(trace)
-    Vocabulary(checker.model, log).warn(one_trace=True)
+    checker = replace(checker, model=fitted_to_trace(checker.model, log))
     (holds,) = checker.check(log).holds
     return from_integer(sum(weight for weight, held in zip(weights, holds, strict=True) if not held), scale)
 

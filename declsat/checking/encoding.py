@@ -10,7 +10,7 @@ from typing import Any
 
 from declsat.encoder.whole_trace import WholeTrace
 from declsat.inputs.arguments import TraceSource, check_semantics, read_trace
-from declsat.inputs.vocabulary import Vocabulary
+from declsat.inputs.fitting import fitted_to_trace
 from declsat.model.formulas import Operator, apply
 from declsat.model.reading import ModelSource, read_model
 from declsat.model.translation import activated, translate
@@ -67,7 +67,7 @@ def encode(
     """Ground a model over one trace: facts and subformulas as hard clauses, and a soft clause for each constraint."""
     check_semantics(vacuous, missing)
     model, log = read_model(model), read_trace(trace)
-    Vocabulary(model, log).warn(one_trace=True)
+    model = fitted_to_trace(model, log)
     weights, scale = to_integers(constraint.weight for constraint in model)
     encoder = WholeTrace(Comparisons(log, model.value_order(missing)))
     for constraint, weight in zip(model, weights, strict=True):

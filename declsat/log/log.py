@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
@@ -165,6 +165,17 @@ class Log:
             source=self.source,
             read_as=self.read_as,
             notation=self.notation.of_events(rows).of_cases(chosen),
+        )
+
+    def of_rows(self, rows: Rows) -> "Log":
+        """The same cases with only these events, in this order. The rows of one case stay together, in case order."""
+        return replace(
+            self,
+            offsets=np.searchsorted(self.trace_of[rows], np.arange(len(self) + 1)),
+            activity_codes=self.activity_codes[rows],
+            times=self.times[rows],
+            event_columns={key: column.take(rows) for key, column in self.event_columns.items()},
+            notation=self.notation.of_events(rows),
         )
 
     def to_frame(self) -> "pd.DataFrame":

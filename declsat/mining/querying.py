@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, TypeAlias, Unpack
 import numpy as np
 
 from declsat import limits
-from declsat.errors import LimitError, ModelError
-from declsat.inputs.vocabulary import warn_of_unknown_names
+from declsat.errors import LimitError, ModelError, warn
+from declsat.inputs.fitting import name_cautions
+from declsat.inputs.keys import keys_in, respelled
 from declsat.log.columns import Rows
 from declsat.log.formats.read_options import ReadArguments
 from declsat.log.reading import LogSource, read_log
@@ -61,10 +62,12 @@ def query(
     model = parse_model(pattern, hierarchies=hierarchies)
     asked, order = _pattern_of(model), model.value_order(missing)
     selections = Selections(read_log(log, **reading), order)
+    asked = _pattern_of(respelled(model, keys_in(selections.log)))
     names = selections.tables.act.activities
     if names:
         sample = asked.filled([names[0]] * len(asked.placeholders))
-        warn_of_unknown_names(selections.log, replace(model, constraints=(sample,)))
+        for caution in name_cautions(replace(model, constraints=(sample,)), selections.log):
+            warn(caution)
     allowed = [act for act, name in enumerate(names) if asked.allows(name)]
     rows, done = [], 0
     for candidates, tally in _in_shared_passes(selections, asked) or _one_by_one(selections, asked, allowed):

@@ -1,6 +1,7 @@
-"""The counts that the JSON summary of every result opens with."""
+"""What the tables and the JSON of all results share."""
 
 from declsat.log.columns import Mask
+from declsat.model.model import Model
 
 
 def verdict_counts(holds: Mask, events: int) -> dict[str, int]:
@@ -14,3 +15,8 @@ def verdict_counts(holds: Mask, events: int) -> dict[str, int]:
         "conforming": conforming,
         "deviating": cases - conforming,
     }
+
+
+def rule_columns(model: Model) -> dict[str, list[str | None]]:
+    """The columns that end every table of constraints."""
+    return {"name": [each.name for each in model], "description": [each.description for each in model]}

@@ -3,7 +3,7 @@ import warnings
 import pytest
 
 from declsat import Log, align, alignment_cost, encode, parse_model
-from declsat.inputs.vocabulary import names_judged_on
+from declsat.inputs.fitting import fitted_once
 from declsat.log.events import Event, Trace
 
 PAYLOAD = {"amount": 1, "org:resource": "r1", "lifecycle:transition": "complete"}
@@ -28,9 +28,9 @@ def warned(text, call=align, log=LOG):
         ("Absence[a-complete]", ["'a-complete'", "--classifier lifecycle"]),
         ("Absence[a+start]", ["--classifier concept:name+lifecycle:transition"]),
         ("Absence[a] |A.region is North |", ["'North'", "Did you mean 'north'?"]),
-        ("Absence[a] |A.org:resource in (R1, r2) |", ["'R1'", "Did you mean 'r1'?"]),
+        ("Absence[Ship Order] |A.org:resource in (R1, r2) |", ["'R1'", "Did you mean 'r1'?"]),
         ("hierarchy h: north < inland\nAbsence[a] |A.region <= inlnd |", ["Did you mean 'inland'?"]),
-        ("LTLf: F a{org:resource = region}", ["A key has that name", ".region"]),
+        ('LTLf: F "Ship Order"{org:resource = region}', ["A key has that name", ".region"]),
         ("Absence[a] | |0,1,d", ["no timestamps"]),
     ],
 )
@@ -46,13 +46,14 @@ def test_known_and_merely_declared_names_are_quiet():
 
 
 def test_many_unknown_names_are_gathered():
-    messages = warned("\n".join(f"Absence[z{number}]" for number in range(30)))
-    assert len(messages) == 11
-    assert "'z29'" in messages[-1]
+    (message,) = warned("\n".join(f"Absence[z{number}]" for number in range(30)))
+    assert message.startswith("30 of the model's activity names") and "'z9' and 20 more" in message
 
 
 def test_a_value_that_is_merely_absent_is_quiet():
-    assert warned("hierarchy h: north < inland\nAbsence[a] |A.region <= inland or A.org:resource is r2 |") == []
+    assert (
+        warned("hierarchy h: north < inland\nAbsence[Ship Order] |A.region <= inland or A.org:resource is r2 |") == []
+    )
 
 
 def test_names_given_as_traces_get_advice():
@@ -68,7 +69,7 @@ def test_one_trace_may_lack_a_name_but_not_spell_it_otherwise(call):
 
 def test_names_are_judged_on_the_whole_log_and_not_again_on_a_part():
     def check_a_part(log, model):
-        with names_judged_on(log, model):
+        with fitted_once(model, log):
             align([["a"]], model)
 
     (message,) = warned("Response[Ship Order, Pay]", check_a_part)

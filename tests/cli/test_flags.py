@@ -25,7 +25,7 @@ def test_every_option_is_a_flag_with_the_same_default(name):
 
 
 def test_every_reading_option_is_a_flag():
-    assert vars(LogOptions()).keys() == ReadArguments.__annotations__.keys()
+    assert LogOptions().arguments().keys() == ReadArguments.__annotations__.keys()
 
 
 @pytest.mark.parametrize("command", ["", *COMMANDS])

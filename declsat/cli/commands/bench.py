@@ -134,12 +134,11 @@ def _of_log(
     log: Path, model: Path, task: BenchTask | None, reading: LogOptions, modelling: ModelOptions
 ) -> "Iterator[Instance]":
     from declsat.bench.instances import from_log
-    from declsat.inputs.vocabulary import warn_of_unknown_names
+    from declsat.inputs.fitting import fitted
     from declsat.log.reading import read_log
 
     constraints, cases = modelling.read(model), read_log(reading.log_file(log))
-    warn_of_unknown_names(cases, constraints)
-    return from_log(cases, constraints, task or BenchTask.ALIGN)
+    return from_log(cases, fitted(constraints, cases), task or BenchTask.ALIGN)
 
 
 def _of_files(inputs: list[Path], task: BenchTask | None, export: Path | None) -> "Iterator[Instance]":

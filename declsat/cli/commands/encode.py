@@ -36,7 +36,7 @@ def encode(
 ) -> None:
     """Write one case and a model as weighted CNF, for any MaxSAT solver."""
     from declsat.checking import encoding
-    from declsat.inputs.vocabulary import names_judged_on
+    from declsat.inputs.fitting import fitted_once
     from declsat.log.reading import read_log
 
     if model is None and not facts:
@@ -48,7 +48,7 @@ def encode(
         if rules is None or facts:
             lines = _fact_lines(picking.pick(whole) if picking.given else whole, rules, meaning.missing)
         else:
-            with names_judged_on(whole, rules):
+            with fitted_once(rules, whole, meaning.missing) as rules:
                 lines = encoding.encode(picking.pick(whole), rules, **vars(meaning)).lines(header=header)
     emit_text(output, lines)
 

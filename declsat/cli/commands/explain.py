@@ -36,7 +36,7 @@ def explain(
 ) -> None:
     """Tell one case's story: its events, what it breaks and why, and its repair."""
     from declsat.checking.alignment import align
-    from declsat.inputs.vocabulary import names_judged_on
+    from declsat.inputs.fitting import fitted_once
     from declsat.log.reading import read_log
 
     def view() -> "RenderableType":
@@ -50,7 +50,7 @@ def explain(
         rules = modelling.read(model)
         whole = read_log(reading.log_file(log))
         case = picking.pick(whole)
-        with names_judged_on(whole, rules):
+        with fitted_once(rules, whole, meaning.missing) as rules:
             verdicts = align(case, rules, engine="relational", jobs=1, **vars(meaning))
             repaired = _repair(case, whole, rules, settings) if repair else None
     output.emit(document=lambda: _document(verdicts, repaired), frame=lambda: verdicts.violations, view=view)

@@ -9,13 +9,13 @@ from declsat.log.formats.read_options import ReadOptions
 from declsat.log.formats.roles import TRANSITION, folded, named
 
 # The transitions of XES's standard model, and the forms in which other systems write the commonest.
-_ENDS = {"complete", "completed", "end", "ended", "finish", "finished"}
-_STARTS = {"start", "started", "begin"}
+ENDS = {"complete", "completed", "end", "ended", "finish", "finished"}
+STARTS = {"start", "started", "begin"}
 _OTHERS = (
     "schedule scheduled assign assigned reassign suspend suspended resume resumed withdraw withdrawn autoskip"
     " manualskip ateabort piabort abortactivity abortcase unknown"
 )
-_TRANSITIONS = {*_STARTS, *_ENDS, *_OTHERS.split()}
+_TRANSITIONS = {*STARTS, *ENDS, *_OTHERS.split()}
 _VAGUE_NAMES = {"status", "state", "eventtype", "type", "registrationtype", "eventstatus", "activitystatus", "phase"}
 
 
@@ -35,7 +35,7 @@ def _by_content(columns: Mapping[str, Column], options: ReadOptions, notes: Note
         if not 0 < len(column.values) <= len(_TRANSITIONS) or key in taken or key.startswith(CASE_PREFIX):
             continue
         values = _folded(column.values)
-        if values <= _TRANSITIONS and values & _STARTS and values & _ENDS:
+        if values <= _TRANSITIONS and values & STARTS and values & ENDS:
             return key
         if is_asked_for and folded(key) in _VAGUE_NAMES and values & _folded(options.lifecycle or _TRANSITIONS):
             return key
