@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import checking, discovery, long_trace, planning, repairing, scale, solver_settings
+from benchmarks import checking, discovery, findings, long_trace, planning, repairing, scale, solver_settings
 from benchmarks.machine import describe_machine
 from benchmarks.page import Page
 from benchmarks.setting import Setting, Unavailable
@@ -25,6 +25,7 @@ EXPERIMENTS: dict[str, Callable[[Setting, Page], None]] = {
     "planner": planning.run,
     "scale": scale.run,
     "long-trace": long_trace.run,
+    "findings": findings.run,
     "solvers": solver_settings.run,
 }
 

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from declsat.checking.result import AlignResult as AlignResult
     from declsat.checking.similarity import SimilarityResult as SimilarityResult
     from declsat.checking.similarity import similarity as similarity
+    from declsat.describing.description import Description as Description
+    from declsat.describing.description import describe as describe
     from declsat.diagnosis.diagnose import Diagnosis as Diagnosis
     from declsat.diagnosis.diagnose import diagnose as diagnose
     from declsat.errors import CrossCheckError as CrossCheckError
@@ -44,12 +46,14 @@ __version__ = "0.1.0"
 _HOMES = {
     "checking.alignment": "align alignment_cost",
     "checking.encoding": "encode",
+    "checking.facts": "ground_facts herbrand_universe",
     "checking.result": "AlignResult",
     "checking.similarity": "similarity SimilarityResult",
+    "describing.description": "describe Description",
+    "diagnosis.diagnose": "diagnose Diagnosis",
     "errors": "DeclsatError DeclsatWarning CrossCheckError LimitError LogError ModelError OptionError OutputError"
     " SolverError",
     "log.events": "Event Trace",
-    "checking.facts": "ground_facts herbrand_universe",
     "log.log": "Log",
     "log.reading": "read_log read_batches LogFile",
     "mining.discovery": "discover",
@@ -57,7 +61,6 @@ _HOMES = {
     "model.model": "Model",
     "model.reading": "read_model parse_model",
     "relational.tables": "tables",
-    "diagnosis.diagnose": "diagnose Diagnosis",
     "repairing.repair": "repair",
     "repairing.result": "RepairResult",
 }

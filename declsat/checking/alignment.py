@@ -8,8 +8,9 @@ from typing import Literal, TypeAlias, Unpack, get_args
 import numpy as np
 
 from declsat.checking.checker import Checker
+from declsat.checking.open_deadlines import OpenDeadlines
 from declsat.checking.result import AlignResult, Settings
-from declsat.errors import check_choice
+from declsat.errors import check_choice, collected_warnings
 from declsat.inputs.arguments import InputArguments, TraceSource, check_semantics, read_inputs, read_trace
 from declsat.inputs.batches import Batches
 from declsat.inputs.fitting import fit_batches, fitted_to_trace
@@ -55,30 +56,33 @@ def align(
     """
     check_jobs(jobs)
     report = reporter(progress)
-    log, model = read_inputs(log, model, reading)
-    checker = _checker(model, engine, solver, verify, vacuous, missing)
     if events_per_batch is None:
         events_per_batch = _EVENTS_PER_BATCH if executor is None and jobs in (None, 1) else _EVENTS_PER_SHARED_BATCH
-    batches = Batches(log, events_per_batch)
-    model, read = fit_batches(model, batches, missing)
-    checker = replace(checker, model=model)
     cases: list[str] = []
     lengths, parts, done = [], [], 0
+    with collected_warnings() as warned:
+        log, model = read_inputs(log, model, reading)
+        checker = _checker(model, engine, solver, verify, vacuous, missing)
+        batches = Batches(log, events_per_batch)
+        model, read = fit_batches(model, batches, missing)
+        deadlines = OpenDeadlines(model, missing)
 
-    def noted() -> Iterator[Log]:
-        for batch in read:
-            cases.extend(batch.cases)
-            lengths.append(batch.lengths)
-            yield batch
+        def noted() -> Iterator[Log]:
+            for batch in read:
+                deadlines.add(batch)
+                cases.extend(batch.cases)
+                lengths.append(batch.lengths)
+                yield batch
 
-    for part in run_tasks(checker.check, noted(), jobs=jobs, executor=executor):
-        parts.append(part)
-        done += len(part.holds)
-        report(done, batches.case_count)
+        for part in run_tasks(replace(checker, model=model).check, noted(), jobs=jobs, executor=executor):
+            parts.append(part)
+            done += len(part.holds)
+            report(done, batches.case_count)
+        deadlines.warn()
     holds, activated = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     name, is_solved = solver if isinstance(solver, str) else type(solver).__name__, checker.solver is not None
     settings = Settings(engine, name if is_solved else None, is_solved and bool(verify), vacuous, missing)
-    return AlignResult(checker.model, cases, np.concatenate(lengths), holds, activated, settings, batches)
+    return AlignResult(model, cases, np.concatenate(lengths), holds, activated, settings, batches, tuple(warned))
 
 
 def alignment_cost(

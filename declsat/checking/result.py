@@ -17,10 +17,10 @@ from declsat.log.log import Log
 from declsat.model.model import Model
 from declsat.relational.evaluator import Evaluation, evaluate
 from declsat.relational.rates import confidence, support
-from declsat.report.counts import verdict_counts
+from declsat.report.counts import rule_columns, verdict_counts
 from declsat.report.findings import Findings
 from declsat.report.json_types import plain, records
-from declsat.report.viewable import Viewable
+from declsat.report.viewable import Analysable
 from declsat.report.wording import number, score
 from declsat.solvers.weights import from_integer, to_integers
 from declsat.values import Missing, Vacuous
@@ -40,7 +40,7 @@ class Settings(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AlignResult(Viewable):
+class AlignResult(Analysable):
     """The verdicts of a model on a log, in log order and model order."""
 
     model: Model
@@ -53,6 +53,8 @@ class AlignResult(Viewable):
     """Cases by constraints: False where the constraint is vacuous."""
     settings: Settings
     _batches: Batches
+    warnings: tuple[str, ...] = ()
+    """Those that the call gave."""
 
     @cached_property
     def cost(self) -> int | float:
@@ -91,21 +93,21 @@ class AlignResult(Viewable):
 
     @cached_property
     def constraints(self) -> pd.DataFrame:
-        """constraint, weight, satisfied, vacuous, violated, support, confidence."""
+        """constraint, weight, satisfied, vacuous, violated, support, confidence, name, description."""
         import pandas as pd
 
         return pd.DataFrame(self._constraint_columns()).astype({"constraint": str})
 
     @cached_property
     def violations(self) -> pd.DataFrame:
-        """case, constraint, position, activity, timestamp, reason."""
+        """case, constraint, position, activity, timestamp, reason, target_position, late_by, name, description."""
         from declsat.relational.violations import Violations
 
         parts, first_traces = [], [0]
         for batch in self._batches.again():
             parts.append(self._evaluate(batch).violations())
             first_traces.append(first_traces[-1] + len(batch))
-        return Violations.concat(parts, first_traces[:-1]).to_frame(self.cases, list(map(str, self.model)))
+        return Violations.concat(parts, first_traces[:-1]).to_frame(self.cases, self.model)
 
     @property
     def source(self) -> str | None:
@@ -131,20 +133,23 @@ class AlignResult(Viewable):
         return self._events_of(~self.conforms)
 
     def _findings(self) -> Findings:
-        traces = self.to_dict()["traces"]
+        costs, fitnesses = self._costs_and_fitnesses
         return Findings(
             title="Conformance report",
-            measure="fitness",
-            meaning="Cost is the weight of the rules a case breaks; fitness is the share it keeps.",
-            figures={"Mean fitness": score(self.fitness), "Total cost": number(self.cost)},
+            measure="rule fitness",
+            meaning="Cost is the weight of the rules a case breaks; rule fitness is the share it keeps.",
+            figures={"Mean rule fitness": score(self.fitness), "Total cost": number(self.cost)},
             model=self.model,
             source=self.source,
             cases=self.cases,
             holds=self.holds,
             activated=self.activated,
-            scores=[trace["fitness"] for trace in traces],
-            costs=[trace["cost"] for trace in traces],
-            evaluation=lambda: self.evaluation,
+            scores=fitnesses,
+            costs=costs,
+            batches=self._batches.again,
+            evaluate=self._evaluate,
+            warnings=self.warnings,
+            options={name: str(value) for name, value in self.settings._asdict().items() if isinstance(value, str)},
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -153,6 +158,7 @@ class AlignResult(Viewable):
             "summary": self.summary,
             "constraints": records(self._constraint_columns()),
             "traces": records(self._trace_columns()),
+            "warnings": list(self.warnings),
         }
 
     @cached_property
@@ -162,29 +168,32 @@ class AlignResult(Viewable):
 
     @cached_property
     def _satisfied(self) -> NDArray[np.int64]:
-        return np.array([np.count_nonzero(column) for column in self.holds.T], dtype=np.int64)
+        return np.asarray(np.count_nonzero(self.holds, axis=0))
 
     @cached_property
     def _whole_cost(self) -> int:
         violated = (len(self.cases) - self._satisfied).tolist()
         return int(sum(weight * count for weight, count in zip(self._weights[0], violated, strict=True)))
 
-    def _trace_columns(self) -> dict[str, list[Any]]:
+    @cached_property
+    def _costs_and_fitnesses(self) -> tuple[list[int | float], list[float]]:
         weights, scale = self._weights
-        traces, constraints = np.nonzero(~self.holds)
-        listed, ends = constraints.tolist(), np.searchsorted(traces, np.arange(len(self.cases) + 1)).tolist()
-        violated = [listed[start:stop] for start, stop in pairwise(ends)]
-        costs, total = [sum(map(weights.__getitem__, positions)) for positions in violated], sum(weights)
-        return {
-            "case": list(self.cases),
-            "cost": [from_integer(cost, scale) for cost in costs],
-            "fitness": [_fitness(cost, total) for cost in costs],
-            "violated": violated,
-        }
+        total = sum(weights)
+        costs = np.zeros(len(self.cases), dtype=np.int64 if total < 2**63 else object)
+        distinct, kinds = np.unique(np.array(weights, dtype=costs.dtype), return_inverse=True)
+        for kind, weight in enumerate(distinct.tolist()):
+            columns = self.holds if len(distinct) == 1 else self.holds[:, kinds == kind]
+            costs += (columns.shape[1] - np.count_nonzero(columns, axis=1)).astype(costs.dtype) * weight
+        listed = costs.tolist()
+        return [from_integer(cost, scale) for cost in listed], [_fitness(cost, total) for cost in listed]
+
+    def _trace_columns(self) -> dict[str, list[Any]]:
+        costs, fitnesses = self._costs_and_fitnesses
+        return {"case": list(self.cases), "cost": costs, "fitness": fitnesses, "violated": _positions(~self.holds)}
 
     def _constraint_columns(self) -> dict[str, list[Any]]:
         cases, satisfied = len(self.cases), self._satisfied
-        vacuous = cases - self.activated.sum(axis=0)
+        vacuous = cases - np.count_nonzero(self.activated, axis=0)
         unbroken = satisfied + vacuous if self.settings.vacuous == "violated" else satisfied
         return {
             "constraint": list(map(str, self.model)),
@@ -194,6 +203,7 @@ class AlignResult(Viewable):
             "violated": (cases - satisfied).tolist(),
             "support": support(satisfied, cases).tolist(),
             "confidence": confidence(unbroken, vacuous, cases).tolist(),
+            **rule_columns(self.model),
         }
 
     def _evaluate(self, log: Log) -> Evaluation:
@@ -201,6 +211,13 @@ class AlignResult(Viewable):
 
     def _events_of(self, chosen: Mask) -> pd.DataFrame:
         return self.original.select(np.flatnonzero(chosen)).to_frame()
+
+
+def _positions(marked: Mask) -> list[list[int]]:
+    """For each case, the constraints that are marked."""
+    traces, constraints = np.nonzero(marked)
+    listed, ends = constraints.tolist(), np.searchsorted(traces, np.arange(len(marked) + 1)).tolist()
+    return [listed[start:stop] for start, stop in pairwise(ends)]
 
 
 def _fitness(cost: int, total: int) -> float:

@@ -12,7 +12,7 @@ from declsat.checking.alignment import align
 from declsat.checking.nearness import scores
 from declsat.checking.result import AlignResult
 from declsat.checking.weighted_sets import Weights, mean_intersection, product_intersection
-from declsat.errors import check_choice
+from declsat.errors import check_choice, collected_warnings
 from declsat.inputs.arguments import InputArguments, check_semantics, check_share, read_inputs
 from declsat.log.log import Log
 from declsat.log.reading import LogSource, read_log
@@ -51,8 +51,9 @@ def similarity(
     c = check_share("c", c)
     check_choice("combine", combine, _INTERSECTIONS)
     check_semantics(vacuous, missing)
-    log, model = read_inputs(log, model, reading)
-    alignment = align(read_log(log), model, engine="relational", missing=missing, vacuous=vacuous, jobs=1)
+    with collected_warnings():
+        log, model = read_inputs(log, model, reading)
+        alignment = align(read_log(log), model, engine="relational", missing=missing, vacuous=vacuous, jobs=1)
     sets = [scores(alignment.evaluation, number, c) for number in range(len(model))]
     cases = len(alignment.cases)
     matrix = np.array([each.weights for each in sets]).reshape(len(model), cases).T
@@ -89,7 +90,9 @@ class SimilarityResult(Viewable):
     @cached_property
     def constraints(self) -> pd.DataFrame:
         """The columns that `align` gives, and `similarity`: the mean over the cases."""
-        return self.alignment.constraints.assign(similarity=self._constraint_scores)
+        frame = self.alignment.constraints.copy()
+        frame.insert(list(frame.columns).index("name"), "similarity", self._constraint_scores)
+        return frame
 
     @cached_property
     def scores(self) -> pd.DataFrame:
@@ -102,6 +105,10 @@ class SimilarityResult(Viewable):
     @property
     def violations(self) -> pd.DataFrame:
         return self.alignment.violations
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.alignment.warnings
 
     @property
     def model(self) -> Model:
@@ -129,7 +136,7 @@ class SimilarityResult(Viewable):
             title="Similarity report",
             measure="similarity",
             meaning="Similarity is 1 for a case that follows every rule, and gives partial credit for a near miss.",
-            figures={"Mean similarity": score(self.similarity), "Mean fitness": score(self.alignment.fitness)},
+            figures={"Mean similarity": score(self.similarity), "Mean rule fitness": score(self.alignment.fitness)},
             scores=self.trace_scores.tolist(),
         )
 
@@ -144,6 +151,7 @@ class SimilarityResult(Viewable):
             "traces": [
                 {"case": row["case"], "similarity": plain(score), "violated": row["violated"]} for row, score in traces
             ],
+            "warnings": verdicts["warnings"],
         }
 
     @property

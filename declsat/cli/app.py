@@ -16,6 +16,7 @@ from declsat.errors import CrossCheckError, DeclsatError, collected_warnings
 
 # Each is a function in the module of the same name.
 COMMANDS = (
+    "describe",
     "align",
     "explain",
     "repair",

@@ -3,8 +3,8 @@
 from typing import Annotated, Literal
 
 from declsat.cli.options.inputs import LogOptions, LogPath, ModelOptions, ModelPath
-from declsat.cli.options.outputs import rows_option
 from declsat.cli.options.settings import SOLVING_PANEL, MeaningOptions, SolvingOptions
+from declsat.cli.options.tables import TableOptions
 from declsat.cli.options.verdicts import VerdictOptions
 from declsat.cli.parameters import Option
 
@@ -14,10 +14,7 @@ def align(
     model: ModelPath,
     *,
     output: VerdictOptions,
-    rows: Annotated[
-        Literal["traces", "constraints", "violations"],
-        rows_option("traces, constraints or violations"),
-    ] = "traces",
+    tables: TableOptions,
     meaning: MeaningOptions,
     engine: Annotated[
         Literal["maxsat", "relational"],
@@ -38,6 +35,7 @@ def align(
     from declsat.checking import alignment
 
     output.check(inputs=[log, model])
+    tables.check()
     with solving.running("Checking cases") as how:
         result = alignment.align(
             reading.log_file(log),
@@ -48,5 +46,5 @@ def align(
             **vars(meaning),
             **how,
         )
-    output.deliver(result, lambda: getattr(result, rows))
+    output.deliver(result, lambda: tables.frame(result), tables)
     output.judge("fitness", result.fitness)
