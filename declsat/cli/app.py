@@ -24,6 +24,7 @@ COMMANDS = (
     "discover",
     "query",
     "diagnose",
+    "draw",
     "convert",
     "encode",
     "bench",

@@ -18,13 +18,12 @@ from declsat.engines.portfolio import DEFAULT_TIMEOUT, Engine, Method, method_of
 from declsat.errors import collected_warnings, suggestion, warn
 from declsat.inputs.arguments import InputArguments, check_semantics, read_inputs
 from declsat.inputs.batches import Batches
-from declsat.inputs.vocabulary import Vocabulary
+from declsat.inputs.fitting import fit_batches
 from declsat.log.events import CASE_PREFIX
 from declsat.log.log import Log
 from declsat.log.reading import LogSource
 from declsat.model.model import Model
 from declsat.model.reading import ModelSource
-from declsat.predicates.totals import with_totals
 from declsat.repairing.result import RepairResult
 from declsat.repairing.solving import solve_deviating_cases
 from declsat.repairing.verifying import EVENTS_PER_BATCH, judge, replay_and_verify
@@ -85,12 +84,11 @@ def repair(
 
 def _read_needed_columns(batches: Batches, model: Model, missing: Missing) -> tuple[Model, Log, list[str]]:
     """The model as it fits the log, the log with only the keys that the model has a use for, and all its keys."""
-    vocabulary = Vocabulary(model)
+    model, read = fit_batches(model, batches, missing)
     bound = (key for keys in model.bindings.values() for key in keys)
     needed = {name for key in (*model.condition_keys, *bound) for name in (key, key.removeprefix(CASE_PREFIX))}
     parts, keys = [], set[str]()
-    for batch in batches.read():
-        vocabulary.add(batch)
+    for batch in read:
         keys.update(batch.event_columns)
         own, of_cases = (
             {key: of[key] for key in of if key in needed} for of in (batch.event_columns, batch.case_columns)
@@ -98,8 +96,7 @@ def _read_needed_columns(batches: Batches, model: Model, missing: Missing) -> tu
         parts.append(
             Log(batch.cases, batch.offsets, batch.activities, batch.activity_codes, batch.times, own, of_cases)
         )
-    vocabulary.warn()
-    return with_totals(model, parts, missing), Log.concat(parts), sorted(keys)
+    return model, Log.concat(parts), sorted(keys)
 
 
 def _warn_of_unknown_costs(problem: RepairProblem, keys: Sequence[str]) -> None:

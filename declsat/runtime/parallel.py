@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import closing
+from contextvars import copy_context
 from numbers import Integral
 from typing import Generic
 
@@ -106,7 +107,7 @@ class _WarmUp(Generic[Task, Result]):
         self._failure: BaseException | None = None
 
     def results(self) -> Generator[Result, None, None]:
-        threading.Thread(target=self._watch, name="declsat-watchdog", daemon=True).start()
+        threading.Thread(target=copy_context().run, args=(self._watch,), name="declsat-watchdog", daemon=True).start()
         with closing(self._dispatcher):
             try:
                 for task in self._dispatcher.tasks:

@@ -28,8 +28,8 @@ def test_the_document(engine):
         {"case": "empty", "cost": 1, "fitness": 0.75, "violated": [1]},
     ]
     assert [list(row.values())[1:] for row in document["constraints"]] == [
-        [3, 3, 2, 1, 0.75, 0.5],
-        [1, 1, 0, 3, 0.25, 0.25],
+        [3, 3, 2, 1, 0.75, 0.5, None, None],
+        [1, 1, 0, 3, 0.25, 0.25, None, None],
     ]
     expected = {"cases": 4, "events": 5, "conforming": 1, "cost": 6, "fitness": 0.625, "verified": engine == "maxsat"}
     assert expected.items() <= document["summary"].items()
@@ -38,8 +38,11 @@ def test_the_document(engine):
 def test_the_frames():
     result = align(LOG, MODEL)
     assert list(result.traces) == ["case", "cost", "fitness", "violated"]
-    assert " ".join(result.constraints) == "constraint weight satisfied vacuous violated support confidence"
-    assert list(result.violations) == ["case", "constraint", "position", "activity", "timestamp", "reason"]
+    assert (
+        " ".join(result.constraints)
+        == "constraint weight satisfied vacuous violated support confidence name description"
+    )
+    assert list(result.violations)[:6] == ["case", "constraint", "position", "activity", "timestamp", "reason"]
     assert result.violations.case.tolist() == ["late", "late", "idle", "empty"]
     assert result.violations.position[0] == 1
     assert set(result.conforming()["case:concept:name"]) == {"ok"}
@@ -50,7 +53,7 @@ def test_the_frames():
 def test_vacuous_constraints_can_count_as_violated(engine):
     result = align(LOG, MODEL, engine=engine, vacuous="violated")
     assert result.traces.cost.tolist() == [0, 4, 4, 4]
-    assert result.constraints.iloc[0].tolist()[2:] == [1, 2, 3, 0.25, 0.5]
+    assert result.constraints.iloc[0].tolist()[2:7] == [1, 2, 3, 0.25, 0.5]
 
 
 def test_confidence_is_undefined_without_activations():
@@ -152,9 +155,9 @@ def test_a_join_with_long_views_is_refused_before_they_fill_memory(monkeypatch):
 
 
 @either_engine
-def test_a_whole_constant_and_an_equal_float_do_not_share_a_result(engine):
+def test_arithmetic_is_exact_past_the_precision_of_floats(engine):
     model = parse_model(f"Existence[a] |A.x + 1.0 > {2**53} |\nExistence[a] |A.x + 1 > {2**53} |")
-    assert align([[{"activity": "a", "x": 2**53}]], model, engine=engine).holds.tolist() == [[False, True]]
+    assert align([[{"activity": "a", "x": 2**53}]], model, engine=engine).holds.tolist() == [[True, True]]
 
 
 def test_the_clause_limit_names_the_case(monkeypatch):
