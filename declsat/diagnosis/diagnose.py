@@ -2,13 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 from typing import Any
 
 from declsat.edits.cases import EMPTY_CASE, INFEASIBLE, Outcome
 from declsat.edits.costs import Costs
-from declsat.edits.problem import RepairProblem
-from declsat.engines.portfolio import DEFAULT_TIMEOUT, Engine, Method, method_of
+from declsat.engines.portfolio import DEFAULT_TIMEOUT
 from declsat.engines.satisfiability import Satisfier
 from declsat.inputs.arguments import check_semantics
 from declsat.log.events import Trace
@@ -17,8 +15,9 @@ from declsat.model.model import Model
 from declsat.model.reading import ModelSource, read_model
 from declsat.model.templates import TEMPLATES
 from declsat.report.json_types import json_values
-from declsat.solvers.registry import DEFAULT_SOLVER
 from declsat.values import Missing, Vacuous
+
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,11 +47,9 @@ class Diagnosis:
 
     def to_dict(self) -> dict[str, Any]:
         witness = self.witness
-        events = [] if witness is None else witness.events
-        steps = [{"activity": each.activity, "values": json_values(each.payload, each.timestamp)} for each in events]
         return {
             "satisfiable": self.satisfiable,
-            "witness": None if witness is None else steps,
+            "witness": json_events(witness),
             "witness_attributes": {} if witness is None else json_values(witness.attributes),
             "conflict": list(self.conflict),
             "satisfiable_subset": list(self.satisfiable_subset),
@@ -72,28 +69,24 @@ def diagnose(
     """Find a shortest trace that satisfies the model, or else a conflict. `timeout` is in seconds, for all of it."""
     check_semantics(vacuous, missing)
     parsed = read_model(model)
-    method = method_of(Engine.AUTO, DEFAULT_SOLVER, timeout)
     # One Existence per activity follows the model's own constraints, for asking whether the activity can occur.
     probes = tuple(TemplateConstraint(TEMPLATES["Existence"], (name,)) for name in parsed.activities)
-    asked = replace(parsed, constraints=parsed.constraints + probes)
-    activities = (*parsed.activities, _other_activity(parsed))
-    problem = RepairProblem(asked, Costs.of([1] * len(asked)), activities, {}, missing, vacuous, open_case=True)
-    satisfier = Satisfier(problem, method)
+    satisfier = Satisfier.of(replace(parsed, constraints=parsed.constraints + probes), timeout, missing, vacuous)
     outcome = satisfier.ask(range(len(parsed)))
     if outcome == INFEASIBLE:
-        return _of_contradictory(parsed, satisfier, method)
+        return _of_contradictory(parsed, satisfier)
     if outcome.plan is None:
         return Diagnosis(parsed, None, notes=(f"Neither a witness nor a conflict was found: {outcome.obstacle}.",))
-    return _of_satisfiable(parsed, satisfier, method, outcome)
+    return _of_satisfiable(parsed, satisfier, outcome)
 
 
-def _of_satisfiable(model: Model, satisfier: Satisfier, method: Method, outcome: Outcome) -> Diagnosis:
+def _of_satisfiable(model: Model, satisfier: Satisfier, outcome: Outcome) -> Diagnosis:
     problem, everything = satisfier.compiled.problem, range(len(model))
     assert outcome.plan is not None
     witness, _ = satisfier.trace(outcome.plan, everything)
     notes = [] if len(witness) == outcome.lower_bound else [f"The witness may not be the shortest: {outcome.obstacle}."]
     if any(event.activity not in model.activities for event in witness.events):
-        plain = Satisfier(replace(problem, activities=model.activities), replace(method, timeout=satisfier.time_left))
+        plain = satisfier.for_problem(replace(problem, activities=model.activities))
         if (plan := plain.ask(everything).plan) is not None and len(plan.inserted) <= len(witness):
             witness, _ = plain.trace(plan, everything)
     alive = {event.activity for event in witness.events}
@@ -106,18 +99,18 @@ def _of_satisfiable(model: Model, satisfier: Satisfier, method: Method, outcome:
                 alive.update(event.activity for event in satisfier.trace(found.plan, [*everything, probe])[0].events)
             else:
                 (dead if found == INFEASIBLE else undecided).append(name)
-    notes += [f"It is undecided whether {name!r} can occur." for name in undecided if name not in alive]
+    if undecided := [name for name in undecided if name not in alive]:
+        more = f" and {len(undecided) - _MOST_NAMED:,} more" * (len(undecided) > _MOST_NAMED)
+        notes.append(f"It is undecided whether {', '.join(map(repr, undecided[:_MOST_NAMED]))}{more} can occur.")
     return Diagnosis(model, True, witness, (), tuple(everything), tuple(dead), tuple(notes))
 
 
-def _of_contradictory(model: Model, satisfier: Satisfier, method: Method) -> Diagnosis:
+def _of_contradictory(model: Model, satisfier: Satisfier) -> Diagnosis:
     everything = range(len(model))
     conflict, minimal = satisfier.conflict(everything)
     notes = [] if minimal else ["The conflict may hold more constraints than it needs."]
     costs = Costs.of([constraint.weight for constraint in model], insert=0, violation_cost=1)
-    lenient = Satisfier(
-        replace(satisfier.compiled.problem, model=model, costs=costs), replace(method, timeout=satisfier.time_left)
-    )
+    lenient = satisfier.for_problem(replace(satisfier.compiled.problem, model=model, costs=costs))
     best = lenient.ask(everything)
     subset: Sequence[int] = () if best.plan is None else lenient.trace(best.plan, everything)[1]
     if best.plan is None or lenient.compiled.cost_of(EMPTY_CASE, best.plan) != best.lower_bound:
@@ -125,7 +118,7 @@ def _of_contradictory(model: Model, satisfier: Satisfier, method: Method) -> Dia
     return Diagnosis(model, False, None, tuple(conflict), tuple(subset), (), tuple(notes))
 
 
-def _other_activity(model: Model) -> str:
-    """It stands for every activity that the model does not name."""
-    names = ("other activity" + "'" * primes for primes in count())
-    return next(name for name in names if name not in model.activities)
+def json_events(trace: Trace | None) -> list[dict[str, Any]] | None:
+    if trace is None:
+        return None
+    return [{"activity": each.activity, "values": json_values(each.payload, each.timestamp)} for each in trace]
