@@ -1,26 +1,33 @@
 """`discover`: the constraints that a log mostly satisfies."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
 from typing import Unpack
 
 import numpy as np
 
-from declsat.errors import OptionError, suggestion
-from declsat.log.columns import Mask
+from declsat.errors import check_whole, warn
+from declsat.inputs.arguments import check_share
+from declsat.log.columns import Rows
 from declsat.log.formats.read_options import ReadArguments
+from declsat.log.log import Log
 from declsat.log.reading import LogSource, read_log
-from declsat.mining.counting import ActRows, count_pairs, count_singles, is_countable
-from declsat.mining.pruning import Candidates, Pruner
-from declsat.mining.search_space import CountedTemplate, Tally, Thresholds, chosen_templates
-from declsat.mining.splits import splits_of
-from declsat.model.conditions import ACTIVATION, ALWAYS, Condition
+from declsat.mining.miner import Miner
+from declsat.mining.search_space import SearchSpace, Tally, Thresholds
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.model import Model
-from declsat.model.templates import Kind
-from declsat.relational.selections import Selections, passes
+from declsat.relational.evaluator import Evaluation
+from declsat.relational.selections import Selections
+from declsat.runtime.deadlines import seconds_allowed
 from declsat.runtime.progress import Progress, reporter
 from declsat.values import ValueOrder
+
+DEFAULT_TIMEOUT = 30.0
+
+_LEAST_MAIN_ACTIVITIES, _MOST_MAIN_ACTIVITIES = 40, 100
 
 
 def discover(
@@ -33,6 +40,10 @@ def discover(
     condition_keys: Iterable[str] = (),
     min_activated: int = 1,
     prune: bool = True,
+    fit: float | None = None,
+    minimal: bool = False,
+    max_rules: int | None = None,
+    timeout: float | None = DEFAULT_TIMEOUT,
     progress: Progress | None = None,
     **reading: Unpack[ReadArguments],
 ) -> Model:
@@ -41,62 +52,108 @@ def discover(
     `templates` and `activities` narrow the candidates, by name. A template with a target that misses the thresholds
     is tried again with activation conditions on the `condition_keys`. With `prune`, a constraint is left out if
     another one of the result implies it. `progress` gets the number of conditions tried, and their total.
-    The other options are those of `read_log`.
-    """
-    thresholds, report = Thresholds(support, confidence, min_activated), reporter(progress)
-    kinds = None if templates is None else [part for name in _listed(templates) for part in str(name).split(",")]
-    rules = chosen_templates(kinds)
-    selections = Selections(read_log(log, **reading), ValueOrder())
-    tables, names = selections.tables, selections.tables.act.activities
-    wanted = set(names if activities is None else _listed(activities))
-    if unknown := sorted(map(str, wanted - set(names))):
-        raise OptionError(f"the log has no activity {unknown[0]!r}.{suggestion(unknown[0], names)}")
-    splits = [split for key in _listed(condition_keys) for split in splits_of(tables, key)]
-    miner = _Miner(selections, ActRows(tables), thresholds, np.array([name in wanted for name in names], dtype=bool))
-    pruner = Pruner(rules, len(names))
 
-    found = miner.passing(rules, ALWAYS)
-    constraints = list(_constraints(pruner.plain(found) if prune else found, names, ALWAYS))
-    relations = [rule for rule in rules if rule.template.kind is Kind.RELATION]
-    for done, split in enumerate(splits, 1):
-        lifted = {rule: holds & ~found[rule] for rule, holds in miner.passing(relations, split).items()}
-        constraints += _constraints(pruner.conditioned(lifted, split) if prune else lifted, names, split)
-        report(done, len(splits))
-    return Model(tuple(constraints), tuple(name for name in names if name in wanted))
+    With `fit`, as few constraints as possible are given up so that this share of the cases satisfies all the others.
+    `max_rules` keeps only those that say most. `minimal` drops what the others together imply. `fit` and `minimal`
+    each get `timeout` seconds, and warn if their result is not proven best. The other options are those of `read_log`.
+    """
+    thresholds, reduction = Thresholds(support, confidence, min_activated), Reduction(fit, minimal, max_rules, timeout)
+    space, report = SearchSpace.of(templates, activities, condition_keys, prune), reporter(progress)
+    return mine(read_log(log, **reading), space, thresholds, reduction, report).model
 
 
 @dataclass(frozen=True)
-class _Miner:
+class Reduction:
+    """The options of `discover` that choose among the constraints found."""
+
+    fit: float | None = None
+    minimal: bool = False
+    max_rules: int | None = None
+    timeout: float | None = DEFAULT_TIMEOUT
+
+    def __post_init__(self) -> None:
+        if self.fit is not None:
+            check_share("fit", self.fit)
+        if self.max_rules is not None:
+            check_whole("max_rules", self.max_rules, least=1)
+        object.__setattr__(self, "timeout", seconds_allowed(self.timeout))
+
+    def spare_cases(self, cases: int) -> int:
+        """How many of so many cases need not fit."""
+        return cases - math.ceil(Fraction(str(self.fit or 0)) * cases)
+
+
+@dataclass(frozen=True)
+class Mined:
+    """The constraints with how the log obeys them."""
+
     selections: Selections
-    everything: ActRows
-    thresholds: Thresholds
-    wanted: Mask
+    activities: tuple[str, ...]
+    constraints: Sequence[TemplateConstraint]
+    tally: Tally
+    proof: str | None = None
+    """A sentence on the choice for `fit`, if it is proven best."""
 
-    def passing(self, rules: Sequence[CountedTemplate], activation: Condition) -> Candidates:
-        """The candidates that reach the thresholds under this activation condition."""
-        tables, triggers = self.selections.tables, self.everything
-        if activation != ALWAYS:
-            triggers = ActRows(tables, passes(tables.comparisons, activation, {ACTIVATION: tables.act.events}))
-        usable = self.wanted & (triggers.cases_with > 0)
-        pairs = usable[:, None] & self.wanted & ~np.eye(len(usable), dtype=np.bool_)
-        found = {rule: (usable if rule.template.arity == 1 else pairs).copy() for rule in rules}
-        for rule in rules:
-            if rule.template.arity == 1:
-                found[rule] &= self.thresholds.reached(count_singles(triggers, rule))
-            elif not is_countable(rule.template):
-                tried = _constraints({rule: pairs}, tables.act.activities, activation)
-                found[rule][pairs] = self.thresholds.reached(Tally.evaluated(self.selections, tried))
-        binary = [rule for rule in rules if rule.template.arity == 2 and is_countable(rule.template)]
-        for rule, columns, tally in count_pairs(triggers, self.everything, binary):
-            found[rule][:, columns] &= self.thresholds.reached(tally)
-        return found
+    @cached_property
+    def model(self) -> Model:
+        return Model(tuple(self.constraints), self.activities)
 
+    def only(self, positions: Sequence[int] | Rows) -> "Mined":
+        chosen = np.asarray(positions, dtype=np.int64)
+        return replace(self, constraints=[self.constraints[at] for at in chosen], tally=self.tally.at(chosen))
 
-def _constraints(found: Candidates, names: Sequence[str], activation: Condition) -> Iterator[TemplateConstraint]:
-    for rule, holds in found.items():
-        for acts in np.argwhere(holds).tolist():
-            yield rule.constraint([names[act] for act in acts], activation)
+    def fitting_cases(self) -> int:
+        """Constraints are checked in growing batches, the most violated first, and only on the cases still fitting."""
+        pending = np.argsort(-self.tally.violated, kind="stable")[: np.count_nonzero(self.tally.violated)]
+        selections, size = self.selections, 32
+        fits = np.ones(len(selections.log), dtype=np.bool_)
+        while len(pending) and fits.any():
+            if fits.mean() < 0.5:
+                selections = Selections(selections.log.select(np.flatnonzero(fits)), ValueOrder())
+                fits = fits[fits]
+            fits &= Evaluation(selections, self.only(pending[:size]).model).holds.all(axis=1)
+            pending, size = pending[size:], min(2 * size, 512)
+        return int(fits.sum())
 
 
-def _listed(names: Iterable[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+def mine(log: Log, space: SearchSpace, thresholds: Thresholds, reduction: Reduction, report: Progress) -> Mined:
+    """What `discover` does, with the figures that its command prints."""
+    selections = Selections(log, ValueOrder())
+    miner = Miner(selections, space, thresholds)
+    declared, spare = miner.wanted_activities, reduction.spare_cases(len(log))
+    if reduction.max_rules is not None:
+        # What pruning would drop may be all that fits, or the clearer way to say a thing.
+        main = min(max(reduction.max_rules, _LEAST_MAIN_ACTIVITIES), _MOST_MAIN_ACTIVITIES)
+        mined = _most_informative(
+            Mined(selections, (), *miner.among_commonest(main).run(False, report)), reduction.max_rules, spare
+        )
+    else:
+        mined = Mined(selections, declared, *miner.run(space.prune, report))
+        if reduction.fit is not None:
+            mined = _fitted(mined, spare, reduction.timeout)
+    if reduction.minimal:
+        from declsat.mining.redundancy import irredundant
+
+        mined = mined.only(irredundant(selections, mined.constraints, reduction.timeout))
+    return mined
+
+
+def _most_informative(mined: Mined, max_rules: int, spare_cases: int) -> Mined:
+    from declsat.mining.informative import in_process_order, most_informative
+
+    mined = mined.only(np.flatnonzero(mined.tally.violated <= spare_cases))
+    mined = mined.only(most_informative(mined.selections, mined.constraints, max_rules, spare_cases))
+    return mined.only(in_process_order(mined.selections, mined.constraints))
+
+
+def _fitted(mined: Mined, spare_cases: int, timeout: float | None) -> Mined:
+    from declsat.mining.fitting import keep_most, violation_matrix
+
+    possible = mined.only(np.flatnonzero(mined.tally.violated <= spare_cases))
+    kept, most = keep_most(violation_matrix(mined.selections, possible.constraints), spare_cases, timeout)
+    fitted = possible.only(np.flatnonzero(kept))
+    outcome = f"{len(fitted.constraints):,} of the {len(mined.constraints):,} rules found can stay at this fit"
+    if len(fitted.constraints) == most:
+        return replace(fitted, proof=f"{outcome}, which is proven to be the most")
+    warn(f"{outcome}; that is not proven to be the most, which is at most {most:,}. A longer timeout may find more")
+    return fitted

@@ -47,6 +47,26 @@ def chosen_templates(names: Iterable[str] | None) -> list[CountedTemplate]:
     return sorted(rules, key=lambda rule: (list(TEMPLATES).index(rule.template.name), rule.number))
 
 
+@dataclass(frozen=True)
+class SearchSpace:
+    templates: list[CountedTemplate]
+    activities: list[str] | None
+    condition_keys: list[str]
+    prune: bool
+
+    @classmethod
+    def of(
+        cls, templates: Iterable[str] | None, activities: Iterable[str] | None, keys: Iterable[str], prune: bool
+    ) -> SearchSpace:
+        """From the options of `discover`."""
+        names = None if templates is None else [part for name in _listed(templates) for part in str(name).split(",")]
+        return cls(chosen_templates(names), None if activities is None else _listed(activities), _listed(keys), prune)
+
+
+def _listed(names: Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+
+
 class Tally(NamedTuple):
     """For each candidate, how many of the cases activate it and how many violate it."""
 
@@ -58,6 +78,9 @@ class Tally(NamedTuple):
     def evaluated(cls, selections: Selections, candidates: Iterable[Constraint]) -> Tally:
         evaluation, cases = Evaluation(selections, Model(tuple(candidates))), len(selections.log)
         return cls(cases, evaluation.activated.sum(axis=0), cases - evaluation.holds.sum(axis=0))
+
+    def at(self, index: Rows | Mask) -> Tally:
+        return Tally(self.cases, self.activated[index], self.violated[index])
 
     @property
     def support(self) -> NDArray[np.float64]:
