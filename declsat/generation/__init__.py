@@ -1,0 +1,1 @@
+"""Playing a model out into a log."""

@@ -1,0 +1,218 @@
+"""`generate`: a log of random cases that satisfy a model, or that violate just one of its rules."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+
+from declsat import limits
+from declsat.edits.cases import INFEASIBLE
+from declsat.edits.costs import Costs
+from declsat.engines.portfolio import DEFAULT_TIMEOUT
+from declsat.engines.satisfiability import Satisfier, other_activity
+from declsat.errors import CrossCheckError, LimitError, ModelError, OptionError, SolverError, check_whole, warn
+from declsat.generation.request import Goal, Request
+from declsat.generation.sampler import Sampler
+from declsat.inputs.arguments import check_semantics, check_share
+from declsat.log.columns import Column, Rows
+from declsat.log.log import Log
+from declsat.model.model import Model
+from declsat.model.reading import ModelSource, read_model
+from declsat.relational.evaluator import Evaluation, evaluate
+from declsat.report.wording import constraint_text, counted
+from declsat.runtime.deadlines import seconds_allowed
+from declsat.runtime.progress import Progress, reporter
+from declsat.values import Missing, Vacuous
+
+Length: TypeAlias = int | tuple[int, int] | range | str
+"""A number of events, or the least and the most: `(10, 30)`, `"10..30"` or `range(10, 31)`."""
+
+VIOLATES_KEY = "violates"
+
+_DEFAULT_SPREAD = 20
+_CASES_AT_ONCE = 5000
+_LEAST_ACTIVATED_SHARE = 0.1
+_PASSES_OVER_LOG = 10
+_MOST_NAMED = 8
+
+
+class _Unsatisfiable(Exception):
+    """No case of the permitted activities meets the goal, which is the argument."""
+
+
+def generate(
+    model: ModelSource,
+    cases: int = 100,
+    *,
+    length: Length | None = None,
+    violate: Mapping[str, float] | Mapping[int, float] | None = None,
+    seed: int = 0,
+    timeout: float | None = DEFAULT_TIMEOUT,
+    missing: Missing = "false",
+    vacuous: Vacuous = "satisfied",
+    progress: Progress | None = None,
+) -> Log:
+    """A log whose cases satisfy the model. The same arguments give the same log.
+
+    `violate` maps a rule, by name or position, to the share of the cases that violate it and no other. Those name it
+    in their attribute `violates`. By default, lengths go from the shortest possible to 20 events more. `timeout` is in
+    seconds, for each case that needs the solver. An impossible request raises ModelError, which names the conflict.
+    """
+    check_semantics(vacuous, missing)
+    rules, count, report = read_model(model), check_whole("cases", cases, 1), reporter(progress)
+    violations, seconds = _violations(rules, violate or {}, count), seconds_allowed(timeout)
+    lengths = _default_lengths(Satisfier.of(rules, seconds, missing, vacuous)) if length is None else _lengths(length)
+    request = Request(rules, count, lengths, violations, check_whole("seed", seed, 0), seconds, missing, vacuous)
+    if rules.activities:
+        try:
+            return _Generation(request, rules.activities, report).run()
+        except _Unsatisfiable as failure:
+            _refuse_if_impossible(request, failure.args[0])
+    other = other_activity(rules)
+    try:
+        log = _Generation(request, (*rules.activities, other), report).run()
+    except _Unsatisfiable as failure:
+        _refuse_if_impossible(request, failure.args[0])
+        raise SolverError("no case was found in time that meets the request; raise the timeout") from None
+    warn(f"the model's own activities cannot meet this request, so cases also hold {other!r}")
+    return log
+
+
+class _Generation:
+    def __init__(self, request: Request, activities: tuple[str, ...], report: Progress) -> None:
+        self._request, self._report = request, report
+        anything = Satisfier.of(request.extended, None, request.missing, request.vacuous)
+        # A repaired draft should keep its events, and rather get other values.
+        costs = Costs.of(
+            [1] * len(request.extended), insert=3, delete=3, shift=1 if anything.compiled.reads_times else math.inf
+        )
+        self._satisfier = anything.for_problem(replace(anything.compiled.problem, activities=activities, costs=costs))
+        self._sampler = Sampler(request, self._satisfier)
+        planned = np.full(request.cases, -1)
+        planned[: sum(request.violations.values())] = np.repeat(
+            list(request.violations), list(request.violations.values())
+        )
+        self._violated: Rows = np.random.default_rng([request.seed, 1]).permutation(planned)
+        """By case, the rule that it is to violate, or -1."""
+
+    def run(self) -> Log:
+        model = self._request.model
+        self._make(np.arange(self._request.cases))
+        self._activate_rare_rules()
+        for _ in range(_PASSES_OVER_LOG):
+            judged = self._judged()
+            wrong = np.flatnonzero((judged.holds == (self._violated[:, None] == np.arange(len(model)))).any(axis=1))
+            if not len(wrong):
+                return self._labelled(judged)
+            if not model.reads_other_cases:
+                raise CrossCheckError(f"the generated case {wrong[0] + 1} does not do as it was asked")
+            self._make(wrong)  # A later case has changed a total over the log.
+        raise SolverError(f"{counted(len(wrong), 'case')} could not be made to agree with the rules on other cases")
+
+    def _make(self, numbers: Rows) -> None:
+        done = self._request.cases - len(numbers)
+        for rule in np.unique(self._violated[numbers]).tolist():
+            goal, own = self._request.goal(None if rule < 0 else rule), numbers[self._violated[numbers] == rule]
+            for batch in np.split(own, range(_CASES_AT_ONCE, len(own), _CASES_AT_ONCE)):
+                failed = self._sampler.draw(goal, batch)
+                if len(failed) == len(batch) and _is_impossible(self._satisfier, goal, self._request.timeout):
+                    raise _Unsatisfiable(goal)
+                self._report(done := done + len(batch) - len(failed), self._request.cases)
+                for number, draft in failed.items():
+                    if not self._sampler.repair(goal, number, draft):
+                        raise SolverError(
+                            f"case {number + 1} was not found in time; raise the timeout, or try other lengths"
+                        )
+                    self._report(done := done + 1, self._request.cases)
+
+    def _activate_rare_rules(self) -> None:
+        """Make some conforming cases anew, those that activate least, each to activate a rule that few cases do."""
+        request, activated = self._request, self._judged().activated
+        wanted, counts = math.ceil(_LEAST_ACTIVATED_SHARE * request.cases), activated.sum(axis=0)
+        rare = sorted((at for at in request.activatable if counts[at] < wanted), key=counts.__getitem__)
+        conforming = np.flatnonzero(self._violated < 0)
+        spare = conforming[np.argsort(activated[conforming].sum(axis=1), kind="stable")][: (len(conforming) + 1) // 2]
+        for rule, numbers in zip(rare, np.array_split(spare, len(rare) or 1), strict=False):
+            goal, numbers = request.goal(activating=rule), numbers[: wanted - counts[rule]]
+            failed = self._sampler.draw(goal, numbers) if len(numbers) else {}
+            is_missing = failed and len(failed) == len(numbers) and not counts[rule]
+            if is_missing and not _is_impossible(self._satisfier, goal, request.timeout):
+                self._sampler.repair(goal, *failed.popitem())
+
+    def _judged(self) -> Evaluation:
+        request = self._request
+        return evaluate(self._sampler.log()[1], request.model, missing=request.missing, vacuous=request.vacuous)
+
+    def _labelled(self, judged: Evaluation) -> Log:
+        model, log = self._request.model, judged.log
+        if idle := np.flatnonzero(~judged.activated.any(axis=0)).tolist():
+            warn(f"no generated case activates {_listed(self._request, idle)}")
+        labels = {at: model[at].name or constraint_text(model[at]) for at in self._request.violations}
+        column = {VIOLATES_KEY: Column.of(map(labels.get, self._violated.tolist()))} if labels else {}
+        return replace(log, case_columns={**column, **log.case_columns})
+
+
+def _is_impossible(satisfier: Satisfier, goal: Goal, timeout: float | None) -> bool:
+    """Most conflicts do not involve the bounds on length, which come last and are the harder to reason about."""
+    with satisfier.within(timeout):
+        return any(satisfier.ask(rules) == INFEASIBLE for rules in (goal.rules[:-2], goal.rules))
+
+
+def _refuse_if_impossible(request: Request, goal: Goal) -> None:
+    satisfier = Satisfier.of(request.extended, request.timeout, request.missing, request.vacuous)
+    for rules in (goal.rules[:-2], goal.rules):
+        if satisfier.ask(rules) == INFEASIBLE:
+            conflict, _ = satisfier.conflict(rules)
+            together = "all of " * (len(conflict) > 1) + _listed(request, sorted(conflict))
+            raise ModelError(f"the request is impossible: no case can have {together}", request.model.source)
+
+
+def _listed(request: Request, positions: list[int]) -> str:
+    more = f"; and {len(positions) - _MOST_NAMED:,} more" * (len(positions) > _MOST_NAMED)
+    return "; ".join(map(request.words_for, positions[:_MOST_NAMED])) + more
+
+
+def _default_lengths(satisfier: Satisfier) -> range:
+    plan = satisfier.ask(range(len(satisfier.compiled.model))).plan
+    least = max(1, len(plan.inserted) if plan else 0)
+    return range(least, least + _DEFAULT_SPREAD + 1)
+
+
+def _lengths(length: Length) -> range:
+    ends: tuple[object, ...] = tuple(length) if isinstance(length, tuple | list) else (length, length)
+    if isinstance(length, range) and length.step == 1:
+        ends = (length.start, length.stop - 1)
+    elif isinstance(length, str) and (found := re.fullmatch(r"\s*([0-9]{1,9})\s*(?:\.\.\s*([0-9]{1,9})\s*)?", length)):
+        ends = (int(found[1]), int(found[2] or found[1]))
+    match ends:
+        case (int() | np.integer() as least, int() | np.integer() as most) if 0 <= least <= most:
+            if most > limits.MAX_COUNT:
+                raise LimitError(f"a generated case can have at most {limits.MAX_COUNT:,} events, not {most:,}")
+            return range(least, most + 1)
+    raise OptionError(f"length must be a number of events, or the least and the most, as in 10..30; not {length!r}")
+
+
+def _violations(model: Model, shares: Mapping[str, float] | Mapping[int, float], cases: int) -> dict[int, int]:
+    """The number of cases for each rule. Halves are rounded up, for as long as there are cases left."""
+    if not isinstance(shares, Mapping):
+        raise OptionError(f"violate must map rules to shares, as in {{'ship': 0.2}}; not {shares!r}")
+    exact = {
+        model.position_of(rule): Fraction(str(check_share(f"the share that violates {rule}", share)))
+        for rule, share in shares.items()
+    }
+    if len(exact) < len(shares):
+        raise OptionError("violate names one rule twice")
+    if sum(exact.values()) > 1 + 1e-9:
+        raise OptionError("a case violates one rule at most, so the shares to violate cannot add up to more than 1")
+    counts: dict[int, int] = {}
+    for rule, share in sorted(exact.items()):
+        counts[rule] = min(math.floor(share * cases + Fraction(1, 2)), cases - sum(counts.values()))
+        if share and not counts[rule]:
+            warn(
+                f"a share of {float(share):g} is none of {counted(cases, 'case')}, so none violates {model.cite(rule)}"
+            )
+    return {rule: count for rule, count in counts.items() if count}
