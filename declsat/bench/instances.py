@@ -12,13 +12,13 @@ import numpy as np
 from declsat.checking.encoding import encode
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.costs import Costs
+from declsat.edits.survey import LogSurvey
 from declsat.engines.cegar import final_problem
 from declsat.errors import OptionError, OutputError
 from declsat.log.log import Log
 from declsat.model.model import Model
 from declsat.relational.evaluator import evaluate
 from declsat.repairing.sharing import equivalent_traces
-from declsat.repairing.surveying import LogSurvey
 from declsat.solvers.interface import Problem
 from declsat.solvers.wcnf import read_wcnf, write_wcnf
 

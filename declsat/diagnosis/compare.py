@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
-from declsat.diagnosis.diagnose import json_events
+from declsat.diagnosis.diagnose import json_constraints, json_events
 from declsat.edits.cases import INFEASIBLE
 from declsat.engines.entailment import Entailment
 from declsat.engines.portfolio import DEFAULT_TIMEOUT
-from declsat.errors import CrossCheckError
+from declsat.errors import CrossCheckError, collected_warnings
 from declsat.inputs.arguments import check_semantics
 from declsat.log.events import Trace
 from declsat.log.log import Log
@@ -44,6 +44,7 @@ class ModelComparison:
     violated_in_first: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
     """What the answer assumes, and what is not proven."""
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         sides = (("first", self.only_first), ("second", self.only_second))
@@ -62,7 +63,10 @@ class ModelComparison:
         return document | {
             "violated_in_second": list(self.violated_in_second),
             "violated_in_first": list(self.violated_in_first),
+            "first": json_constraints(self.first),
+            "second": json_constraints(self.second),
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
 
 
@@ -88,7 +92,8 @@ def compare(
     Traces may hold activities that neither model names. `timeout` is in seconds, for all of it.
     """
     check_semantics(vacuous, missing)
-    one, other = read_model(first), read_model(second)
+    with collected_warnings() as warned:
+        one, other = read_model(first), read_model(second)
     both = _joined(one, other)
     # Each direction gets half of the time, so that a hard one does not hide an easy difference in the other.
     entailment = Entailment(both, timeout, missing, vacuous)
@@ -105,7 +110,7 @@ def compare(
         notes.append(f"Only values within the domains that both models declare count, for {', '.join(bounded)}.")
     relation = _RELATIONS.get((forth.holds, back.holds), "unknown")
     traces = forth.counterexample, back.counterexample
-    return ModelComparison(one, other, relation, *traces, forth.violated, back.violated, tuple(notes))
+    return ModelComparison(one, other, relation, *traces, forth.violated, back.violated, tuple(notes), tuple(warned))
 
 
 def _joined(one: Model, other: Model) -> Model:

@@ -8,6 +8,7 @@ from declsat.edits.cases import EMPTY_CASE, INFEASIBLE, Outcome
 from declsat.edits.costs import Costs
 from declsat.engines.portfolio import DEFAULT_TIMEOUT
 from declsat.engines.satisfiability import Satisfier
+from declsat.errors import collected_warnings
 from declsat.inputs.arguments import check_semantics
 from declsat.log.events import Trace
 from declsat.model.constraints import TemplateConstraint
@@ -37,12 +38,13 @@ class Diagnosis:
     """Activities of a satisfiable model that no satisfying trace holds."""
     notes: tuple[str, ...] = ()
     """A sentence on each of the above that is not proven."""
+    warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         if self.witness is not None:
             dead = f"; {list(self.dead_activities)} can never occur" if self.dead_activities else ""
             return f"<Diagnosis: satisfiable by {[event.activity for event in self.witness.events]}{dead}>"
-        conflict = [str(self.model[rule]) for rule in self.conflict]
+        conflict = [self.model[rule].name or str(self.model[rule]) for rule in self.conflict]
         return f"<Diagnosis: contradictory, because of {conflict}>" if conflict else "<Diagnosis: undecided>"
 
     def to_dict(self) -> dict[str, Any]:
@@ -54,8 +56,9 @@ class Diagnosis:
             "conflict": list(self.conflict),
             "satisfiable_subset": list(self.satisfiable_subset),
             "dead_activities": list(self.dead_activities),
-            "constraints": [{"constraint": str(each), "weight": each.weight} for each in self.model],
+            "constraints": json_constraints(self.model),
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
         }
 
 
@@ -68,16 +71,20 @@ def diagnose(
 ) -> Diagnosis:
     """Find a shortest trace that satisfies the model, or else a conflict. `timeout` is in seconds, for all of it."""
     check_semantics(vacuous, missing)
-    parsed = read_model(model)
+    with collected_warnings() as warned:
+        return replace(_diagnosis(read_model(model), timeout, missing, vacuous), warnings=tuple(warned))
+
+
+def _diagnosis(model: Model, timeout: float | None, missing: Missing, vacuous: Vacuous) -> Diagnosis:
     # One Existence per activity follows the model's own constraints, for asking whether the activity can occur.
-    probes = tuple(TemplateConstraint(TEMPLATES["Existence"], (name,)) for name in parsed.activities)
-    satisfier = Satisfier.of(replace(parsed, constraints=parsed.constraints + probes), timeout, missing, vacuous)
-    outcome = satisfier.ask(range(len(parsed)))
+    probes = tuple(TemplateConstraint(TEMPLATES["Existence"], (name,)) for name in model.activities)
+    satisfier = Satisfier.of(replace(model, constraints=model.constraints + probes), timeout, missing, vacuous)
+    outcome = satisfier.ask(range(len(model)))
     if outcome == INFEASIBLE:
-        return _of_contradictory(parsed, satisfier)
+        return _of_contradictory(model, satisfier)
     if outcome.plan is None:
-        return Diagnosis(parsed, None, notes=(f"Neither a witness nor a conflict was found: {outcome.obstacle}.",))
-    return _of_satisfiable(parsed, satisfier, outcome)
+        return Diagnosis(model, None, notes=(f"Neither a witness nor a conflict was found: {outcome.obstacle}.",))
+    return _of_satisfiable(model, satisfier, outcome)
 
 
 def _of_satisfiable(model: Model, satisfier: Satisfier, outcome: Outcome) -> Diagnosis:
@@ -122,3 +129,10 @@ def json_events(trace: Trace | None) -> list[dict[str, Any]] | None:
     if trace is None:
         return None
     return [{"activity": each.activity, "values": json_values(each.payload, each.timestamp)} for each in trace]
+
+
+def json_constraints(model: Model) -> list[dict[str, Any]]:
+    return [
+        {"constraint": str(each), "weight": each.weight, "name": each.name, "description": each.description}
+        for each in model
+    ]

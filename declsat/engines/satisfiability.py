@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from itertools import count
+from itertools import compress, count
 from typing import Self
 
 from declsat.edits.cases import EMPTY_CASE, INFEASIBLE, Case, Outcome, Plan
@@ -28,6 +28,7 @@ from declsat.theory.atoms import CASE
 from declsat.values import Missing, Vacuous, to_microseconds
 
 _SECONDS_PER_TRY = 2.0
+_MOST_RULES_AT_ONCE, _RULES_PER_ROUND = 1000, 50
 _MOST_RULES_TIMES_ACTIVITIES = 100_000
 """Past this, the alphabet of the automata takes too long to prepare."""
 
@@ -125,9 +126,27 @@ class Satisfier:
         return trace, [rule for rule, holds in zip(chosen, judged.holds[0], strict=True) if holds]
 
     def _solve(self, chosen: Sequence[int]) -> Outcome:
-        """The automata, which last from question to question; then MaxSAT; then all that repair has."""
         if self.time_left == 0:
             return Outcome(None, 0, OUT_OF_TIME)
+        if len(chosen) > _MOST_RULES_AT_ONCE:
+            return self._solve_in_part(chosen)
+        return self._solve_whole(chosen)
+
+    def _solve_in_part(self, chosen: Sequence[int]) -> Outcome:
+        """Of thousands of constraints, the solver gets only some that the evaluator finds its traces to violate."""
+        problem, part = self._restricted(chosen), list[int]()
+        while self.time_left != 0:
+            if (outcome := self._solve_whole(part)).plan is None:
+                return replace(outcome, involved=outcome.involved or tuple(part))
+            log = Log.from_traces([self.trace(outcome.plan, part)[0]])
+            holds = evaluate(log, problem.model, missing=problem.missing, vacuous=problem.vacuous).holds[0]
+            if not (violated := sorted(set(compress(chosen, ~holds)) - set(part))):
+                return outcome
+            part += violated[:: len(violated) // _RULES_PER_ROUND + 1]
+        return Outcome(None, 0, OUT_OF_TIME)
+
+    def _solve_whole(self, chosen: Sequence[int]) -> Outcome:
+        """The automata, which last from question to question; then MaxSAT; then all that repair has."""
         if self._relaxed and (decided := self._relaxed.decide(chosen, self._soon())):
             return decided
         quick = repair_by_maxsat(self.compiled, EMPTY_CASE, chosen, self._method.solver, self._soon())

@@ -1,13 +1,13 @@
 """A constraint with placeholders such as `?x` in the place of activities."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import assert_never
 
 from declsat.model.constraints import Constraint, FormulaConstraint
-from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Truth, atoms_in
+from declsat.model.formulas import Atom, atoms_in, map_atoms
+from declsat.model.model import Model
 
 _PLACEHOLDER = re.compile(r"\?\w+")
 
@@ -18,39 +18,34 @@ class Pattern:
 
     @cached_property
     def placeholders(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(filter(_PLACEHOLDER.fullmatch, self._names())))
+        return tuple(dict.fromkeys(filter(_PLACEHOLDER.fullmatch, (*self._arguments(), *self.counted))))
+
+    @cached_property
+    def counted(self) -> tuple[str, ...]:
+        """The activities and placeholders inside aggregates, as in `count(all ?x)`."""
+        return tuple(name for aggregate in Model((self.constraint,)).aggregates for name in aggregate.activities)
 
     def allows(self, activity: str) -> bool:
-        """A template is not filled in with an activity that it already names."""
-        return isinstance(self.constraint, FormulaConstraint) or activity not in self._names()
+        """A template is not filled in with an activity that is already one of its arguments."""
+        return isinstance(self.constraint, FormulaConstraint) or activity not in self._arguments()
 
     def filled(self, activities: Sequence[str]) -> Constraint:
         """The constraint with these activities for the placeholders, in their order."""
         constraint, names = self.constraint, dict(zip(self.placeholders, activities, strict=True))
+
+        def renamed(named: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(names.get(name, name) for name in named)
+
+        if self.counted:
+            (constraint,) = Model((constraint,)).with_aggregates(
+                lambda aggregate: replace(aggregate, activities=renamed(aggregate.activities), totals=None)
+            )
         if isinstance(constraint, FormulaConstraint):
-            return replace(constraint, formula=_filled(constraint.formula, names))
-        return replace(constraint, first=_renamed(constraint.first, names), second=_renamed(constraint.second, names))
+            formula = map_atoms(constraint.formula, lambda atom: Atom(renamed(atom.activities), atom.condition))
+            return replace(constraint, formula=formula)
+        return replace(constraint, first=renamed(constraint.first), second=renamed(constraint.second))
 
-    def _names(self) -> Iterator[str]:
+    def _arguments(self) -> tuple[str, ...]:
         if isinstance(self.constraint, FormulaConstraint):
-            return (name for atom in atoms_in(self.constraint.formula) for name in atom.activities)
-        return iter(self.constraint.first + self.constraint.second)
-
-
-def _renamed(activities: tuple[str, ...], names: Mapping[str, str]) -> tuple[str, ...]:
-    return tuple(names.get(activity, activity) for activity in activities)
-
-
-def _filled(formula: Formula, names: Mapping[str, str]) -> Formula:
-    match formula:
-        case Atom(activities, condition):
-            return Atom(_renamed(activities, names), condition)
-        case Bind(Atom(activities, condition), name, operator, body):
-            return Bind(Atom(_renamed(activities, names), condition), name, operator, _filled(body, names))
-        case Apply(operator, operands):
-            return Apply(operator, tuple(_filled(operand, names) for operand in operands))
-        case AtLeast(count, operand):
-            return AtLeast(count, _filled(operand, names))
-        case Truth():
-            return formula
-    assert_never(formula)
+            return tuple(name for atom in atoms_in(self.constraint.formula) for name in atom.activities)
+        return self.constraint.first + self.constraint.second

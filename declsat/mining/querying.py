@@ -99,7 +99,7 @@ def _in_shared_passes(selections: Selections, pattern: Pattern) -> list[_Batch] 
     constraint = pattern.constraint
     if not isinstance(constraint, TemplateConstraint) or not is_countable(constraint.template):
         return None
-    if any(side.link != ALWAYS for side in constraint.obligations):
+    if any(side.link != ALWAYS for side in constraint.obligations) or set(pattern.counted) & set(pattern.placeholders):
         return None
     atoms = constraint.subjects or (constraint.obligations[0].trigger, constraint.obligations[0].target)
     if sorted(atom.activities for atom in atoms) != sorted((name,) for name in pattern.placeholders):

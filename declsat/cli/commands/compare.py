@@ -41,6 +41,7 @@ def _frame(found: "ModelComparison") -> "pd.DataFrame":
     import pandas as pd
 
     cells = found.to_dict() | {"notes": " ".join(found.notes)}
+    del cells["first"], cells["second"], cells["warnings"]
     for key in ("only_first", "only_second"):
         cells[key] = None if cells[key] is None else json.dumps(cells[key], ensure_ascii=False)
     return pd.DataFrame([cells])

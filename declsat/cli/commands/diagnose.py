@@ -40,8 +40,9 @@ def diagnose(
 def _frame(found: "Diagnosis") -> "pd.DataFrame":
     import pandas as pd
 
-    rows = [
-        (str(constraint), constraint.weight, position in found.conflict, position in found.satisfiable_subset)
-        for position, constraint in enumerate(found.model)
-    ]
-    return pd.DataFrame(rows, columns=["constraint", "weight", "in_conflict", "in_satisfiable_subset"])
+    from declsat.diagnosis.diagnose import json_constraints
+
+    frame = pd.DataFrame(json_constraints(found.model), columns=["constraint", "weight", "name", "description"])
+    frame.insert(2, "in_conflict", frame.index.isin(found.conflict))
+    frame.insert(3, "in_satisfiable_subset", frame.index.isin(found.satisfiable_subset))
+    return frame

@@ -25,7 +25,7 @@ def generate(
         list[str] | None,
         Option(
             metavar="RULE=SHARE",
-            help="This share breaks that rule and no other. RULE is its name, text or position from 0.",
+            help="This share breaks that rule and no other. RULE is its name, number or text.",
         ),
     ] = None,
     seed: Annotated[int, Option(metavar="N", min=0, help="The same seed gives the same log.")] = 0,
