@@ -15,11 +15,11 @@ from declsat.edits.problem import RepairProblem
 from declsat.engines.anytime import greedy_plan, repair_by_maxsat
 from declsat.engines.portfolio import Engine, Method, Repairer, method_of
 from declsat.engines.relaxation import RelaxedModel
-from declsat.engines.scripts import moves_of, script_of
+from declsat.engines.rewriting import rewrite
+from declsat.engines.scripts import script_of
 from declsat.errors import CrossCheckError
 from declsat.log.events import CASE_PREFIX, Trace
-from declsat.log.log import NO_TIME, Log
-from declsat.log.moves import replay
+from declsat.log.log import Log
 from declsat.model.model import Model
 from declsat.relational.evaluator import evaluate
 from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp, check_deadline
@@ -114,8 +114,7 @@ class Satisfier:
         case, problem = self._case_of(draft), self._restricted(chosen)
         script = script_of(self.compiled, case, plan)
         of_events = replace(script, modified=tuple(each for each in script.modified if each[0].event != CASE))
-        new_times = (NO_TIME if new.time is None else new.time for new in script.inserted)
-        events = replay(draft, moves_of(case.activities, of_events, new_times)).events
+        events = rewrite(Log.from_traces([draft]), [of_events])[0][0].events
         attributes = dict(draft.attributes)
         attributes |= {key.removeprefix(CASE_PREFIX): value for (event, key), value in script.modified if event == CASE}
         trace = Trace(str(attributes.pop("concept:name", draft.case)), events, attributes)

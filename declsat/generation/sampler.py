@@ -7,7 +7,6 @@ the drafts that miss a condition. Those that keep failing are repaired by the so
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import accumulate
 
 import numpy as np
 
@@ -22,7 +21,6 @@ from declsat.log.columns import Mask, Rows
 from declsat.log.events import Trace
 from declsat.log.log import Log
 from declsat.relational.evaluator import evaluate
-from declsat.values import from_microseconds
 
 _CAUTIONS = (0.3, 0.3, 0.6, 1, 1, 1, 1, 1)
 """One for each word that a case may try. From the middle on, it also tries other lengths."""
@@ -74,11 +72,11 @@ class Sampler:
         return dict(zip(numbers.tolist(), drafts.select(np.flatnonzero(~meets)), strict=True))
 
     def repair(self, goal: Goal, number: int, draft: Trace) -> bool:
-        """Make the case by editing the draft, or else from nothing. False if neither succeeds in time."""
-        for start in (draft, replace(draft, events=())):
+        """Make the case by editing the draft, or else its first event alone. False if neither succeeds in time."""
+        for start in (draft, replace(draft, events=draft.events[:1])):
             with self._satisfier.within(self._request.timeout):
                 if (trace := self._satisfier.edited(start, goal.rules)) is not None:
-                    self._made.append((np.array([number]), Log.from_traces([self._timed(trace, number)])))
+                    self._made.append((np.array([number]), Log.from_traces([trace])))
                     return True
         return False
 
@@ -92,15 +90,6 @@ class Sampler:
             judged = Log.concat([drafts, log.select(np.flatnonzero(~np.isin(made, numbers)))])
         verdicts = evaluate(judged, goal.model, missing=request.missing, vacuous=request.vacuous)
         return np.asarray((verdicts.holds[: len(drafts)] == goal.verdicts).all(axis=1))
-
-    def _timed(self, trace: Trace, number: int) -> Trace:
-        """An inserted event whose time no rule reads gets that of the event before it."""
-        known = [event.timestamp for event in trace]
-        first = next(filter(None, known), from_microseconds(int(self._starts[number])))
-        times = list(accumulate(known, lambda before, own: own or before, initial=first))[1:]
-        return replace(
-            trace, events=tuple(replace(each, timestamp=time) for each, time in zip(trace, times, strict=True))
-        )
 
     def _automata(self, rules: Sequence[int]) -> Iterator[Automaton]:
         """Those that are not too large. The evaluator and the solver see to the other rules."""
