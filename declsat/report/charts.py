@@ -13,8 +13,8 @@ from declsat.log.columns import NO_TIME, Mask, Rows
 from declsat.relational.blame.figures import duration_words
 from declsat.report.analysis.breakdowns import Period, period_label, period_numbers
 
-_MOST_PERIODS = 40
-_CASES_PER_PERIOD = 5
+_MOST_PERIODS, _FEW_PERIODS = 40, 6
+_CASES_PER_PERIOD, _FEW_CASES = 20, 5
 _AXIS_TOPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1)
 _HOUR, _DAY = 3600, 86_400
 _LATENESS_LIMITS = {
@@ -34,7 +34,7 @@ class PeriodCounts(NamedTuple):
 
     @property
     def is_sparse(self) -> bool:
-        return self.cases < _CASES_PER_PERIOD
+        return self.cases < _FEW_CASES
 
 
 class TrendChart(NamedTuple):
@@ -58,7 +58,7 @@ class Timeline:
         for period in get_args(Period) if self._timed.any() else ():
             self._period, numbers = period, period_numbers(starts[self._timed], period)
             self._first, self._numbers = int(numbers.min()), numbers - numbers.min()
-            if self._numbers.max() < min(_MOST_PERIODS, max(len(numbers) // _CASES_PER_PERIOD, _CASES_PER_PERIOD)):
+            if self._numbers.max() < min(_MOST_PERIODS, max(len(numbers) // _CASES_PER_PERIOD, _FEW_PERIODS)):
                 break
 
     def chart(self, among: Mask, violated: Mask) -> TrendChart | None:
