@@ -11,6 +11,7 @@ from markupsafe import Markup
 from numpy.typing import NDArray
 
 from declsat.log.log import Log
+from declsat.model.diagram import diagram_svg
 from declsat.report import summaries, wording
 from declsat.report.analysis.breakdowns import start_times
 from declsat.report.analysis.causes import Cause, find_causes
@@ -24,6 +25,7 @@ from declsat.report.provenance import Provenance
 _SCRIPTS = ("elements.js", "data.js", "story.js", "repair.js", "variants.js", "cases.js", "breakdown.js", "start.js")
 _RULES_IN_DETAIL = 8
 _CAUSES_PER_RULE = 4
+_RULES_IN_DIAGRAM = 25
 
 
 class RuleInDetail(NamedTuple):
@@ -62,15 +64,18 @@ def report_page(findings: Findings) -> str:
     ]
     bands, band_of_case = distribution(findings.scores)
     shown_causes = [cause for each in details for cause in each.causes]
+    marks = {rule: wording.counted(int(findings.violated[rule]), "case") for rule in findings.ranking[: findings.broken_count]}
+    diagram, drawn = diagram_svg(findings.model, marks, _RULES_IN_DIAGRAM) or ("", [])
     return template("report.html").render(
         findings=findings,
         provenance=provenance,
         rules=[findings.rule(position) for position in findings.ranking],
+        drawn=drawn,
         bands=bands,
         trend=timeline.chart(np.ones_like(findings.conforms), ~findings.conforms),
         details=details,
         # These are the only parts that the template does not escape.
-        diagram=Markup(""),
+        diagram=Markup(diagram),
         style=Markup(_asset("report.css")),
         script=Markup("\n".join(map(_asset, _SCRIPTS))),
         data=Markup(data.as_json(band_of_case, list(late_by), dimensions, shown_causes)),

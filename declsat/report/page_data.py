@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from declsat.log.columns import ABSENT, Column
-from declsat.log.events import CASE_PREFIX
+from declsat.log.events import CASE_PREFIX, Trace
 from declsat.log.log import NO_TIME, Log
 from declsat.log.moves import MoveKind, TraceRepair
 from declsat.model.conditions import Within
@@ -25,7 +25,7 @@ from declsat.report.analysis.causes import Cause
 from declsat.report.analysis.dimensions import FEW_VALUES, Dimension
 from declsat.report.analysis.tallies import distinct_rows
 from declsat.report.findings import Findings, Section
-from declsat.report.steps import move_details, outcome
+from declsat.report.steps import move_details, outcome, shift_sentences
 from declsat.report.wording import printable, rule_title, value_text
 
 _LARGEST_PLAIN_JSON = 500_000
@@ -170,7 +170,7 @@ def _part(findings: Findings, first: int, log: Log, violations: Violations) -> d
             "targets": violations.target_position.tolist(),
             "lateness": np.sign(np.nan_to_num(violations.late_by)).astype(np.int8).tolist(),
         },
-        "repairs": None if repairs is None else [_repair(log, case - first, repairs[case]) for case in cases],
+        "repairs": None if repairs is None else [_repair(findings.model, log, case - first, repairs[case]) for case in cases],
         "sections": None if sections is None else [list(map(_section, sections(case))) for case in cases],
     }
 
@@ -196,13 +196,13 @@ def _section(section: Section) -> dict[str, Any]:
     return {"title": title, "note": note, "header": _texts(section.header), "rows": list(map(_texts, section.rows))}
 
 
-def _repair(log: Log, case: int, repair: TraceRepair) -> dict[str, Any]:
+def _repair(model: Model, log: Log, case: int, repair: TraceRepair) -> dict[str, Any]:
     edits = [(place, move) for place, move in enumerate(repair.moves) if move.move is not MoveKind.KEEP]
-    described = []
-    if edits:
-        trace = log[case]
-        described = [
+    trace = log[case] if edits else Trace(repair.case, ())
+    return {
+        "lines": _texts([outcome(repair, model), *(f"{each}." for each in shift_sentences(trace, repair.moves))]),
+        "edits": [
             (place, move.move, printable(move.activity), _texts(move_details(trace, move)), move.position)
             for place, move in edits
-        ]
-    return {"lines": _texts([outcome(repair)]), "edits": described}
+        ],
+    }

@@ -12,7 +12,7 @@ from declsat.cli.views.layout import FAINT, STRONG, indented, paragraphs, sectio
 from declsat.cli.views.lines import titled
 from declsat.log.moves import MoveKind, TraceRepair
 from declsat.report.findings import Findings
-from declsat.report.steps import outcome
+from declsat.report.steps import outcome, shift_sentences
 from declsat.report.wording import counted
 
 _REPAIRS_BY_DEFAULT = 10
@@ -26,8 +26,9 @@ def costliest_repairs(findings: Findings, repairs: Sequence[TraceRepair], top: i
     traces, cases = findings.traces(shown), []
     for case in shown:
         repair = repairs[case]
-        heading = text(f"Case {repair.case}", STRONG) + text(f"  {outcome(repair)}")
-        rows = AlignmentRows(traces[case], repair.moves, folded=True)
+        heading = text(f"Case {repair.case}", STRONG) + text(f"  {outcome(repair, findings.model)}")
+        shifts = (text(f"{each}.") for each in shift_sentences(traces[case], repair.moves))
+        rows = Group(*shifts, AlignmentRows(traces[case], repair.moves, folded=True))
         cases.append(Group(heading, indented(rows if top == 0 else _Cropped(rows))))
     legend = text(LEGEND, FAINT) if any(repairs[case].moves for case in shown) else None
     return section(titled("Costliest repairs", len(shown), len(findings.deviating)), paragraphs(legend, *cases))

@@ -15,7 +15,7 @@ from declsat.model.model import Model
 from declsat.relational.blame.figures import duration_words
 from declsat.relational.violations import Violation
 from declsat.report.findings import Findings
-from declsat.report.steps import outcome
+from declsat.report.steps import outcome, shift_sentences
 from declsat.report.wording import counted, number, rules_text, score, sentence_case
 
 _EVENTS_PER_REASON = 12
@@ -39,9 +39,10 @@ def story_view(findings: Findings, repair: TraceRepair | None = None) -> Rendera
         parts.append(text(f"Another order of the tied events would break {rules_text(findings.model, at_risk)}."))
     parts += map(section_view, findings.case_sections(0) if findings.case_sections else ())
     if violations and repair is not None:
+        lines = [outcome(repair, findings.model), *(f"{each}." for each in shift_sentences(trace, repair.moves))]
         alignment = AlignmentRows(trace, repair.moves, folded=len(trace) > MOST_EVENTS)
         rows: list[RenderableType] = [alignment, text(LEGEND, FAINT)] if repair.moves else []
-        parts.append(section("The repair", paragraphs(text(outcome(repair)), *rows)))
+        parts.append(section("The repair", paragraphs(Group(*map(text, lines)), *rows)))
     return paragraphs(*parts)
 
 

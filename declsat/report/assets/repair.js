@@ -16,6 +16,10 @@ function alignmentSteps(activities, edits) {
   const edited = new Set(edits.map(([, , , , position]) => position));
   const steps = activities.flatMap((activity, position) => (edited.has(position) ? [] : [{ kind: "keep", activity, position }]));
   for (const [place, kind, activity, details, position] of edits) steps.splice(place, 0, { kind, activity, details, position });
+  const staying = (step) => step.kind !== "insert" && step.kind !== "shift";
+  for (const [place, kind, , , position] of edits) {
+    if (kind === "shift") steps[place].overtakes = steps.some((other, at) => staying(other) && at < place !== other.position < position);
+  }
   return steps;
 }
 
@@ -32,14 +36,14 @@ function foldedSteps(steps) {
   );
 }
 
-function stepColumn({ kind, activity, details = [], position, folded }) {
+function stepColumn({ kind, activity, details = [], position, overtakes, folded }) {
   if (folded) {
     return element("li", "step legend", element("div", "event", `… ${counted(folded, "event")} …`), element("div", "event", "unchanged"));
   }
   const plain = () => element("div", "event", element("bdi", "", activity));
   const edited = (...name) =>
     element("div", `event ${kind}`, ...name, element("strong", "", EDIT_LABELS[kind]), ...details.map((detail) => element("small", "", detail)));
-  const gap = { insert: "missing", shift: `event ${position + 1}` }[kind];
+  const gap = kind === "insert" ? "missing" : overtakes && `was event ${position + 1}`;
   const repaired = kind === "keep" ? plain() : edited(element(kind === "delete" ? "s" : "b", "", activity));
   return element("li", "step", gap ? element("div", "event gap", gap) : plain(), repaired);
 }
