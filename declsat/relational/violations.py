@@ -112,6 +112,6 @@ def cells(values: Sequence[object], codes: NDArray[np.integer]) -> NDArray[np.ob
 
 def name_columns(model: Model, constraints: NDArray[np.integer]) -> dict[str, NDArray[np.object_]]:
     """`name` and `description` for a table with these constraints in its rows, if the model names any."""
-    if not any(getattr(constraint, "name", None) for constraint in model):
+    if not any(constraint.name for constraint in model):
         return {}
     return {key: cells([getattr(each, key) for each in model], constraints) for key in ("name", "description")}

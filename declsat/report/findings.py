@@ -107,10 +107,9 @@ class Findings:
     repairs: Sequence[TraceRepair] | None = None
     edits: Section | None = None
     """What the repairs do to each activity."""
-    batches: Callable[[], Iterable[Log]] = None  # type: ignore[assignment]
+    batches: Callable[[], Iterable[Log]]
     """The log as it was judged. It is a call, since it may read a big file again."""
-    evaluate: Callable[[Log], Evaluation] = None  # type: ignore[assignment]
-    evaluation: Callable[[], Evaluation] | None = None
+    evaluate: Callable[[Log], Evaluation]
     warnings: Sequence[str] = ()
     options: Mapping[str, str] = field(default_factory=dict)
     remarks: Sequence[str] = ()
@@ -121,15 +120,6 @@ class Findings:
     """What the view of one case gains."""
     keep_violation: Callable[[int, int, int], bool] | None = None
     """Whether to show a violation, by case, constraint and position. In a running case, some may yet be mended."""
-
-    def __post_init__(self) -> None:
-        if (whole := self.evaluation) is not None:
-            object.__setattr__(self, "batches", lambda: [whole().log])
-            object.__setattr__(self, "evaluate", lambda _: whole())
-        if isinstance(edits := self.edits, list):
-            header = ["Activity", "Missing", "Superfluous", "Modified"]
-            rows = [[name, *(str(count or "-") for count in counts)] for name, counts in edits]
-            object.__setattr__(self, "edits", Section("Most edited activities", header, rows, header[1:]))
 
     @cached_property
     def conforms(self) -> Mask:

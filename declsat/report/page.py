@@ -64,7 +64,10 @@ def report_page(findings: Findings) -> str:
     ]
     bands, band_of_case = distribution(findings.scores)
     shown_causes = [cause for each in details for cause in each.causes]
-    marks = {rule: wording.counted(int(findings.violated[rule]), "case") for rule in findings.ranking[: findings.broken_count]}
+    marks = {
+        rule: wording.counted(int(findings.violated[rule]), "case")
+        for rule in findings.ranking[: findings.broken_count]
+    }
     diagram, drawn = diagram_svg(findings.model, marks, _RULES_IN_DIAGRAM) or ("", [])
     return template("report.html").render(
         findings=findings,

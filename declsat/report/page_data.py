@@ -170,7 +170,9 @@ def _part(findings: Findings, first: int, log: Log, violations: Violations) -> d
             "targets": violations.target_position.tolist(),
             "lateness": np.sign(np.nan_to_num(violations.late_by)).astype(np.int8).tolist(),
         },
-        "repairs": None if repairs is None else [_repair(findings.model, log, case - first, repairs[case]) for case in cases],
+        "repairs": None
+        if repairs is None
+        else [_repair(findings.model, log, case - first, repairs[case]) for case in cases],
         "sections": None if sections is None else [list(map(_section, sections(case))) for case in cases],
     }
 

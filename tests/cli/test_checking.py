@@ -40,7 +40,7 @@ def test_both_example_logs_hold_the_same():
 
 def test_the_summary_ranks_constraints_and_cases(declsat):
     words = declsat(f"align {EXAMPLE} --top 2").words
-    assert words.startswith("6 of 12 cases conform (50.0%) Mean fitness 0.932 Total cost 9")
+    assert words.startswith("6 of 12 cases conform (50.0%) Mean rule fitness 0.932 Total cost 9")
     assert "2 2 16.7% 50.0% of 4 Every Order with amount over 1000 is directly followed by Check Credit 3 1" in words
     assert "o-112 0.727 3 No Cancel is followed by Ship o-108 0.818 2 Every Order" in words
     assert "o-103" not in words
