@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import checking, discovery, findings, long_trace, planning, repairing, scale, solver_settings
+from benchmarks import checking, discovery, findings, long_trace, planning, repairing, scale, solver_settings, ties
 from benchmarks.machine import describe_machine
 from benchmarks.page import Page
 from benchmarks.setting import Setting, Unavailable
@@ -26,6 +26,7 @@ EXPERIMENTS: dict[str, Callable[[Setting, Page], None]] = {
     "scale": scale.run,
     "long-trace": long_trace.run,
     "findings": findings.run,
+    "ties": ties.run,
     "solvers": solver_settings.run,
 }
 

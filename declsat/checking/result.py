@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,12 +21,16 @@ from declsat.report.counts import rule_columns, verdict_counts
 from declsat.report.findings import Findings
 from declsat.report.json_types import plain, records
 from declsat.report.viewable import Analysable
-from declsat.report.wording import number, score
+from declsat.report.wording import counted, number, score
 from declsat.solvers.weights import from_integer, to_integers
 from declsat.values import Missing, Vacuous
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from declsat.checking.ties.outcome import ChosenOrders
+
+Ties: TypeAlias = Literal["logged", "best", "worst"]
 
 
 class Settings(NamedTuple):
@@ -37,6 +41,7 @@ class Settings(NamedTuple):
     verified: bool
     vacuous: Vacuous
     missing: Missing
+    ties: Ties = "logged"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +60,9 @@ class AlignResult(Analysable):
     _batches: Batches
     warnings: tuple[str, ...] = ()
     """Those that the call gave."""
+    _tied_cases: int = 0
+    """In the logged order: the cases in which another order of tied events may change a verdict."""
+    _orders: ChosenOrders | None = None
 
     @cached_property
     def cost(self) -> int | float:
@@ -80,15 +88,22 @@ class AlignResult(Analysable):
             "fitness": plain(self.fitness),
             "total_weight": from_integer(sum(weights), scale),
             **self.settings._asdict(),
+            **(self._orders.summary(self._whole_cost, scale) if self._orders else {"tied_cases": self._tied_cases}),
         }
 
     @cached_property
     def traces(self) -> pd.DataFrame:
-        """case, cost, fitness, and `violated`: the positions of the violated constraints."""
+        """case, cost, fitness, and `violated`: the positions of the violated constraints.
+
+        With `ties`, also order, doubtful, status, lower_bound and upper_bound.
+        """
         import pandas as pd
 
         columns = self._trace_columns()
-        frame = pd.DataFrame(columns | {"violated": pd.Series(columns["violated"], dtype=object)})
+        lists = {
+            name: pd.Series(columns[name], dtype=object) for name in columns.keys() & {"violated", "order", "doubtful"}
+        }
+        frame = pd.DataFrame(columns | lists)
         return frame.astype({"case": str, "fitness": float})
 
     @cached_property
@@ -104,7 +119,7 @@ class AlignResult(Analysable):
         from declsat.relational.violations import Violations
 
         parts, first_traces = [], [0]
-        for batch in self._batches.again():
+        for batch in self._judged_batches():
             parts.append(self._evaluate(batch).violations())
             first_traces.append(first_traces[-1] + len(batch))
         return Violations.concat(parts, first_traces[:-1]).to_frame(self.cases, self.model)
@@ -114,10 +129,10 @@ class AlignResult(Analysable):
         """The file that the log came from."""
         return self._batches.name
 
-    @property
+    @cached_property
     def original(self) -> Log:
-        """The log that was checked. A big file is read again, whole."""
-        return self._batches.whole
+        """The log that was checked, with `ties` in the chosen orders. A big file is read again, whole."""
+        return self._as_judged(self._batches.whole, 0)
 
     @cached_property
     def evaluation(self) -> Evaluation:
@@ -133,7 +148,7 @@ class AlignResult(Analysable):
         return self._events_of(~self.conforms)
 
     def _findings(self) -> Findings:
-        costs, fitnesses = self._costs_and_fitnesses
+        costs, fitnesses = self._costs_and_fitnesses()
         return Findings(
             title="Conformance report",
             measure="rule fitness",
@@ -146,7 +161,9 @@ class AlignResult(Analysable):
             activated=self.activated,
             scores=fitnesses,
             costs=costs,
-            batches=self._batches.again,
+            batches=self._judged_batches,
+            doubtful=self._orders and self._orders.doubtful,
+            remarks=self._remarks(),
             evaluate=self._evaluate,
             warnings=self.warnings,
             options={name: str(value) for name, value in self.settings._asdict().items() if isinstance(value, str)},
@@ -176,20 +193,32 @@ class AlignResult(Analysable):
         return int(sum(weight * count for weight, count in zip(self._weights[0], violated, strict=True)))
 
     @cached_property
-    def _costs_and_fitnesses(self) -> tuple[list[int | float], list[float]]:
-        weights, scale = self._weights
-        total = sum(weights)
-        costs = np.zeros(len(self.cases), dtype=np.int64 if total < 2**63 else object)
+    def _whole_costs(self) -> list[int]:
+        weights, _ = self._weights
+        costs = np.zeros(len(self.cases), dtype=np.int64 if sum(weights) < 2**63 else object)
         distinct, kinds = np.unique(np.array(weights, dtype=costs.dtype), return_inverse=True)
         for kind, weight in enumerate(distinct.tolist()):
             columns = self.holds if len(distinct) == 1 else self.holds[:, kinds == kind]
             costs += (columns.shape[1] - np.count_nonzero(columns, axis=1)).astype(costs.dtype) * weight
-        listed = costs.tolist()
-        return [from_integer(cost, scale) for cost in listed], [_fitness(cost, total) for cost in listed]
+        return list(costs.tolist())
+
+    def _costs_and_fitnesses(self) -> tuple[list[int | float], list[float]]:
+        total, scale, costs = sum(self._weights[0]), self._weights[1], self._whole_costs
+        return [from_integer(cost, scale) for cost in costs], [_fitness(cost, total) for cost in costs]
 
     def _trace_columns(self) -> dict[str, list[Any]]:
-        costs, fitnesses = self._costs_and_fitnesses
-        return {"case": list(self.cases), "cost": costs, "fitness": fitnesses, "violated": _positions(~self.holds)}
+        costs, fitnesses = self._costs_and_fitnesses()
+        columns: dict[str, list[Any]] = {
+            "case": list(self.cases),
+            "cost": costs,
+            "fitness": fitnesses,
+            "violated": _positions(~self.holds),
+        }
+        if (ties := self._orders) is None:
+            return columns
+        orders = [list(ties.orders.get(trace, range(length))) for trace, length in enumerate(self.lengths.tolist())]
+        proofs = ties.proof_columns(self._whole_costs, self._weights[1])
+        return {**columns, "order": orders, "doubtful": _positions(ties.doubtful), **proofs}
 
     def _constraint_columns(self) -> dict[str, list[Any]]:
         cases, satisfied = len(self.cases), self._satisfied
@@ -204,7 +233,30 @@ class AlignResult(Analysable):
             "support": support(satisfied, cases).tolist(),
             "confidence": confidence(unbroken, vacuous, cases).tolist(),
             **rule_columns(self.model),
+            **self._doubt_columns(),
         }
+
+    def _doubt_columns(self) -> dict[str, list[Any]]:
+        if self._orders is None:
+            return {}
+        marked = {"certain": ~self.holds & ~self._orders.doubtful, "doubtful": self._orders.doubtful}
+        return {name: mask.sum(axis=0).tolist() for name, mask in marked.items()}
+
+    def _remarks(self) -> list[str]:
+        if self._orders:
+            return [self._orders.remark()]
+        cases = counted(self._tied_cases, "case")
+        remark = f"In {cases}, the order of events with one timestamp may decide a verdict: try --ties best or worst."
+        return [remark] if self._tied_cases else []
+
+    def _judged_batches(self) -> Iterator[Log]:
+        first = 0
+        for batch in self._batches.again():
+            yield self._as_judged(batch, first)
+            first += len(batch)
+
+    def _as_judged(self, log: Log, first: int) -> Log:
+        return log if self._orders is None else self._orders.applied(log, first)
 
     def _evaluate(self, log: Log) -> Evaluation:
         return evaluate(log, self.model, missing=self.settings.missing, vacuous=self.settings.vacuous)

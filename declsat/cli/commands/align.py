@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from declsat.cli.options.inputs import LogOptions, LogPath, ModelOptions, ModelPath
-from declsat.cli.options.settings import SOLVING_PANEL, MeaningOptions, SolvingOptions
+from declsat.cli.options.settings import MEANING_PANEL, SOLVING_PANEL, MeaningOptions, SolvingOptions
 from declsat.cli.options.tables import TableOptions
 from declsat.cli.options.verdicts import VerdictOptions
 from declsat.cli.parameters import Option
@@ -16,6 +16,16 @@ def align(
     output: VerdictOptions,
     tables: TableOptions,
     meaning: MeaningOptions,
+    ties: Annotated[
+        Literal["logged", "best", "worst"],
+        Option(
+            help="The order of events with one timestamp: as logged, or that of least or greatest cost.",
+            section=MEANING_PANEL,
+        ),
+    ] = "logged",
+    timeout: Annotated[
+        float, Option(metavar="SECONDS", help="With --ties, for each case; inf for none.", section=SOLVING_PANEL)
+    ] = 60.0,
     engine: Annotated[
         Literal["maxsat", "relational"],
         Option(metavar="NAME", help="maxsat, or relational, which skips the solver.", section=SOLVING_PANEL),
@@ -42,6 +52,8 @@ def align(
             modelling.read(model),
             engine=engine,
             verify=verify,
+            ties=ties,
+            timeout=timeout,
             events_per_batch=events_per_batch,
             **vars(meaning),
             **how,
