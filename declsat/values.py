@@ -90,6 +90,8 @@ def from_microseconds(microseconds: int) -> datetime:
 def spelled(text: str) -> Value:
     """The number, boolean or ISO date that the text spells; otherwise the text itself."""
     bare = text.strip()
+    if bare[:1].isalpha() and bare[0] not in "tTfF":
+        return text
     if _INTEGER.fullmatch(bare):
         return int(bare)
     if _DECIMAL.fullmatch(bare):

@@ -113,16 +113,22 @@ class Model:
         return "\n".join([self._headline, *shown, *hidden])
 
     def _repr_html_(self) -> str:
+        from declsat.model.diagram import diagram_svg
+
         def row(tag: str, *cells: object) -> str:
             inner = "".join(f'<{tag} style="text-align:left">{html.escape(str(cell))}</{tag}>' for cell in cells)
             return f"<tr>{inner}</tr>"
 
         shown = self.constraints[:_ROWS_IN_NOTEBOOK]
-        rows = "".join(row("td", each.name or position, each, each.sentence()) for position, each in enumerate(shown))
+        rows = "".join(
+            row("td", each.name or position + 1, each, each.sentence()) for position, each in enumerate(shown)
+        )
         hidden = f"<p>… and {len(self) - len(shown)} more</p>" if len(self) > len(shown) else ""
         table = f"<table><thead>{row('th', '', 'Constraint', 'Meaning')}</thead><tbody>{rows}</tbody></table>"
+        picture, _ = diagram_svg(self) or ("", [])
+        body = f"<p>{html.escape(self._headline)}</p>{picture}{table}{hidden}"
         # The classes keep a notebook from reading `$` in names as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self._headline)}</p>{table}{hidden}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
     def to_decl(self) -> str:
         """The model as tidy .decl text, which reads back as an equal model."""
@@ -135,6 +141,12 @@ class Model:
         if os.fspath(path).lower().endswith((".json", ".xml", ".powerdecl")):
             raise OutputError("models are written as .decl only; give the file that suffix.", os.fspath(path))
         write_text(path, self.to_decl())
+
+    def diagram(self, path: str | os.PathLike[str], *, max_rules: int = 40) -> None:
+        """Draw the model in Declare's notation, as .svg, .png or .dot. It shows the `max_rules` main rules at most."""
+        from declsat.model.diagram import write_diagram
+
+        write_diagram(self, path, max_rules)
 
     def with_hierarchy(self, name: str, pairs: Pairs) -> "Model":
         """A copy with these (child, parent) pairs added. A mapping gives each child's parent or parents."""

@@ -56,10 +56,13 @@ class Comparisons:
             combine(result, self.holds(Comparison(test.term, comparator, member), rows), out=result)
         return result
 
-    def relate(self, left: Term, right: Term, rows: EventRows) -> Relations:
-        # Against a calculated number or date, text counts as what it spells, so decimals lose nothing.
+    def calculates(self, left: Term, right: Term) -> bool:
+        """Whether decimals can compare the two. Against a calculated number or date, text counts as what it spells."""
         is_calculated = isinstance(left, c.Arithmetic | c.Aggregate) or isinstance(right, c.Arithmetic | c.Aggregate)
-        if not (is_calculated and self.terms.is_quantity(left) and self.terms.is_quantity(right)):
+        return is_calculated and self.terms.is_quantity(left) and self.terms.is_quantity(right)
+
+    def relate(self, left: Term, right: Term, rows: EventRows) -> Relations:
+        if not self.calculates(left, right):
             return self._relate_values(left, right, rows)
         x, y = self.terms.decimals(left, rows), self.terms.decimals(right, rows)
         if x is None or y is None or x.are_dates != y.are_dates:

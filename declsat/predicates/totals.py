@@ -67,6 +67,7 @@ class Totals:
 
     def __init__(self, of: Aggregate, order: ValueOrder) -> None:
         self._aggregate, self._order = replace(of, totals=None), order
+        self._nothing = Subtotal(of.function)
         self._subtotals: dict[tuple[Hashable, ...], Subtotal] = {}
         self._spellings: defaultdict[Hashable, dict[str, None]] = defaultdict(dict)
         """Equality is not transitive: "07" and "7" differ, yet each is the number 7. So such texts are listed."""
@@ -89,7 +90,7 @@ class Totals:
 
     def find(self, values: Sequence[Value | None], without: Totals | None = None) -> Subtotal:
         """The subtotal of the events that have these values. `without` holds one of the cases that were added."""
-        found = Subtotal(self._aggregate.function)
+        found = self._nothing
         for key in product(*map(self._equals, values)):
             if (subtotal := self._subtotals.get(key)) is not None:
                 own = None if without is None else without._subtotals.get(key)
@@ -100,14 +101,16 @@ class Totals:
         if self._order.missing == "false" and None in values:
             return
         key = tuple(map(_key, values))
-        self._subtotals[key] = self._subtotals[key].plus(subtotal, continues) if key in self._subtotals else subtotal
+        if (known := self._subtotals.setdefault(key, subtotal)) is not subtotal:
+            self._subtotals[key] = known.plus(subtotal, continues)
+            return
         for text in values:
             if isinstance(text, str) and not isinstance(meaning := meaning_of(text), str):
                 self._spellings[_key(meaning)][text] = None
 
     def _equals(self, value: Value | None) -> Iterable[Hashable]:
         if isinstance(value, str):
-            return dict.fromkeys((value, _key(meaning_of(value))))
+            return (value,) if isinstance(meaning := meaning_of(value), str) else (value, _key(meaning))
         return (key := _key(value)), *self._spellings.get(key, ())
 
 

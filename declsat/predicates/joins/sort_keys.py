@@ -30,6 +30,10 @@ def sort_keys_of(comparisons: Comparisons, test: Comparison, bound: EventRows, t
     """Sort keys that cover all pairs, if there are any. Only the test's left side may read the target."""
     if events_in(test.left) != {SELF}:
         return _calculated_sort_keys(comparisons, test, bound, targets)
+    if comparisons.calculates(test.left, test.right) and (
+        keys := _calculated_sort_keys(comparisons, test, bound, targets)
+    ):
+        return keys
     if test.comparator in (Comparator.EQ, Comparator.NE) and comparisons.order.ancestors:
         # Equality is the same without the hierarchies, and then all text has one sort key.
         terms, comparisons = (
