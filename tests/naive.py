@@ -4,6 +4,7 @@ It shares only the value order with the product: no translation, no obligations,
 arithmetic and no calendar.
 """
 
+import math
 import operator
 from datetime import UTC, datetime, time, timedelta
 from fractions import Fraction
@@ -58,10 +59,10 @@ def cost(trace, model, order, others=()):
 
 
 def quantity(value):
-    """The fraction or the date that a value stands for, if any."""
+    """The fraction, infinity or date that a value stands for, if any."""
     value = spelled(value) if isinstance(value, str) else value
     if type(value) in (int, float, Fraction):
-        return Fraction(str(value))
+        return value if isinstance(value, Fraction) or abs(value) == math.inf else Fraction(str(value))
     return value if isinstance(value, datetime) else None
 
 
@@ -71,6 +72,9 @@ def calculate(left, sign, right):
         match x, sign, y:
             case Fraction(), _, Fraction():
                 return SIGNS[sign](x, y)
+            case Fraction() | float(), _, Fraction() | float():
+                result = SIGNS[sign](*(each if isinstance(each, float) else (each > 0) - (each < 0) for each in (x, y)))
+                return None if math.isnan(result) else result
             case datetime(), "-", datetime():
                 return Fraction((x - y) // MICROSECOND, 10**6)
             case datetime(), "+" | "-", Fraction():
