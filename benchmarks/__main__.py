@@ -10,7 +10,18 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import checking, discovery, findings, long_trace, planning, repairing, scale, solver_settings, ties
+from benchmarks import (
+    checking,
+    discovery,
+    findings,
+    long_trace,
+    order_lines,
+    planning,
+    repairing,
+    scale,
+    solver_settings,
+    ties,
+)
 from benchmarks.machine import describe_machine
 from benchmarks.page import Page
 from benchmarks.setting import Setting, Unavailable
@@ -22,6 +33,7 @@ EXPERIMENTS: dict[str, Callable[[Setting, Page], None]] = {
     "discovery": discovery.run,
     "repair": repairing.run_control_flow,
     "repair-data": repairing.run_with_data,
+    "order-lines": order_lines.run,
     "planner": planning.run,
     "scale": scale.run,
     "long-trace": long_trace.run,

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from declsat.checking.similarity import similarity as similarity
     from declsat.describing.description import Description as Description
     from declsat.describing.description import describe as describe
+    from declsat.diagnosis.compare import ModelComparison as ModelComparison
+    from declsat.diagnosis.compare import compare as compare
     from declsat.diagnosis.diagnose import Diagnosis as Diagnosis
     from declsat.diagnosis.diagnose import diagnose as diagnose
     from declsat.errors import CrossCheckError as CrossCheckError
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from declsat.errors import OptionError as OptionError
     from declsat.errors import OutputError as OutputError
     from declsat.errors import SolverError as SolverError
+    from declsat.generation.generate import generate as generate
     from declsat.log.events import Event as Event
     from declsat.log.events import Trace as Trace
     from declsat.log.log import Log as Log
@@ -50,9 +53,11 @@ _HOMES = {
     "checking.result": "AlignResult",
     "checking.similarity": "similarity SimilarityResult",
     "describing.description": "describe Description",
+    "diagnosis.compare": "compare ModelComparison",
     "diagnosis.diagnose": "diagnose Diagnosis",
     "errors": "DeclsatError DeclsatWarning CrossCheckError LimitError LogError ModelError OptionError OutputError"
     " SolverError",
+    "generation.generate": "generate",
     "log.events": "Event Trace",
     "log.log": "Log",
     "log.reading": "read_log read_batches LogFile",

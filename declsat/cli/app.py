@@ -24,6 +24,8 @@ COMMANDS = (
     "discover",
     "query",
     "diagnose",
+    "compare",
+    "generate",
     "draw",
     "convert",
     "encode",
