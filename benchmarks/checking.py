@@ -19,12 +19,12 @@ from declsat.model.reading import read_model
 
 _WORKLOADS = (
     ("sepsis", "sepsis-d4py-68", "Declare4Py"),
-    ("bpic2012", "bpic2012-peer-40", "Declare4Py"),
-    ("sepsis", "sepsis-flow-60", "pm4py"),
-    ("bpic2012", "bpic2012-flow-30", "pm4py"),
+    ("bpic2012", "bpic2012-amounts", "Declare4Py"),
+    ("sepsis", "sepsis-mined", "pm4py"),
+    ("bpic2012", "bpic2012-mined", "pm4py"),
 )
 _ENGINES = ("maxsat", "relational")
-_REPEATS = 9
+_REPEATS = 5
 _BOOLEAN_TEST = re.compile(r"\b(is|=) (true|false)\b")
 
 

@@ -48,8 +48,12 @@ def in_new_process(function: Callable[[], Measured[Value]]) -> Measured[Value]:
     return Measured(measured.value, measured.seconds, max(peaks))
 
 
+def median(runs: Sequence[Measured[Value]]) -> Measured[Value]:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
 def median_of(repeats: int, measure: Callable[[], Measured[Value]]) -> Measured[Value]:
-    return sorted((measure() for _ in range(repeats)), key=lambda run: run.seconds)[repeats // 2]
+    return median([measure() for _ in range(repeats)])
 
 
 def run_command(

@@ -2,7 +2,6 @@
 
 from typing import TypeGuard
 
-from declsat.model.conditions import ALWAYS
 from declsat.model.constraints import Constraint, TemplateConstraint
 
 
@@ -11,5 +10,4 @@ def is_plain(constraint: Constraint) -> TypeGuard[TemplateConstraint]:
     if not isinstance(constraint, TemplateConstraint):
         return False
     activities = constraint.first + constraint.second
-    unconditional = constraint.activation == constraint.correlation == ALWAYS and constraint.window is None
-    return unconditional and len(activities) == len(set(activities)) == constraint.template.arity
+    return constraint.is_plain and len(activities) == len(set(activities)) == constraint.template.arity

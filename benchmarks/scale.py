@@ -1,14 +1,16 @@
 """A log ten times as large as bpic2012, with varied traces."""
 
+import sys
 import tempfile
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from benchmarks.aligning import align_command
-from benchmarks.measuring import in_new_process, timed
+from benchmarks.measuring import Measured, in_new_process, run_successfully, timed
 from benchmarks.page import Page, figure, ratio
 from benchmarks.setting import Setting
 from declsat.log.log import Log
@@ -19,28 +21,36 @@ _DISTURBED_SHARE = 0.05
 
 
 def run(setting: Setting, page: Page) -> None:
-    name, model = ("sepsis", "sepsis-d4py-68") if setting.quick else ("bpic2012", "bpic2012-peer-40")
-    rows, compared, differing = [], 0, 0
+    name, model = ("sepsis", "sepsis-order") if setting.quick else ("bpic2012", "bpic2012-amounts")
+    rules, runs = setting.model(model), {}
     with tempfile.TemporaryDirectory() as folder:
-        large = Path(folder, "large.xes.gz")
-        sizes = in_new_process(partial(timed, partial(_write_larger, setting.log(name), large))).value
+        logs = [setting.log(name), Path(folder, "large.xes.gz")]
+        sizes = in_new_process(partial(timed, partial(_write_larger, *logs))).value
         for engine in ("maxsat", "relational"):
-            once, tenfold = (
-                align_command(log, setting.model(model), "--engine", engine) for log in (setting.log(name), large)
-            )
-            cells = [cell for run in (once, tenfold) for cell in (figure(run.seconds), f"{run.megabytes:,.0f}")]
-            rows.append([model, engine, *cells, ratio(tenfold.seconds, once.seconds)])
-            compared += len(once.value)
-            differing += sum(one != other for one, other in zip(once.value, tenfold.value, strict=False))
+            runs[f"align --engine {engine}"] = [align_command(log, rules, "--engine", engine) for log in logs]
+        pairs = [pair for once, tenfold in runs.values() for pair in zip(once.value, tenfold.value, strict=False)]
+        rows = [_row(command, *each) for command, each in runs.items()]
+        for label, command, flags in (
+            ("align --report", "align", ["--report", str(Path(folder, "report.html"))]),
+            ("repair", "repair", []),
+        ):
+            lines = ([sys.executable, "-m", "declsat", command, str(log), str(rules), *flags] for log in logs)
+            rows.append(_row(label, *map(run_successfully, lines)))
     page.heading("A larger log")
     page.say(
-        f"The whole `declsat align` command on {name} ({sizes[0]}) and on {_FACTOR} times as much ({sizes[1]}), "
+        f"Whole commands with {model}, on {name} ({sizes[0]}) and on {_FACTOR} times as much ({sizes[1]}), "
         f"both as .xes.gz. The large log is the original and {_FACTOR - 1} copies, in which every case runs at its own "
         f"pace, {_DISTURBED_SHARE:.0%} of the events swap with their neighbour, and as many give way to one from "
         "elsewhere. Memory is the peak of all processes together."
     )
-    page.table(("model", "engine", "s", "MB", f"{_FACTOR}× s", f"{_FACTOR}× MB", "as long"), rows)
-    page.agreement("results of the original cases, alone and within the large log,", compared, differing)
+    page.table(("command", "s", "MB", f"{_FACTOR}× s", f"{_FACTOR}× MB", "as long"), rows)
+    differing = sum(one != other for one, other in pairs)
+    page.agreement("results of the original cases, alone and within the large log,", len(pairs), differing)
+
+
+def _row(command: str, once: Measured[Any], tenfold: Measured[Any]) -> list[str]:
+    cells = [cell for run in (once, tenfold) for cell in (figure(run.seconds), f"{run.megabytes:,.0f}")]
+    return [f"`{command}`", *cells, ratio(tenfold.seconds, once.seconds)]
 
 
 def varied(log: Log, seed: int) -> Log:

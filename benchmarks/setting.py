@@ -4,6 +4,7 @@ import csv
 import gzip
 import json
 import subprocess
+import sys
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +12,14 @@ from pathlib import Path
 from declsat.log.log import Log
 
 PEER_SCRIPTS = Path(__file__).parent / "peers"
+_OWN_MODELS = Path(__file__).parent / "models"
+
+MINED = {
+    **{f"{log}-mined": (log, "") for log in ("sepsis", "bpic2012", "fines", "bpic2015")},
+    **{f"{log}-order": (log, "--templates Response,Precedence") for log in ("sepsis", "bpic2012")},
+    "bpic2012-amounts": ("bpic2012", "--templates Response --condition-key AMOUNT_REQ --confidence 0.8"),
+}
+"""Models that `declsat discover LOG FLAGS` makes, by name: the log and the flags."""
 
 
 class Unavailable(Exception):
@@ -23,12 +32,26 @@ class Setting:
     out: Path
     peer_python: str
     quick: bool
+    release_python: str | None = None
 
     def log(self, name: str) -> Path:
         return self._file("logs", f"{name}.xes.gz")
 
     def model(self, name: str) -> Path:
-        return self._file("models", f"{name}.decl")
+        """One that is mined here, one of this folder, or else one of the data."""
+        if name not in MINED:
+            return self._given_model(name) or self._file("models", f"{name}.decl")
+        if name not in self._mined:
+            (log, flags), path = MINED[name], self.out / f"{name}.decl"
+            command = [sys.executable, "-m", "declsat", "discover", str(self.log(log)), *flags.split(), "-o", str(path)]
+            if (mining := subprocess.run(command, capture_output=True, text=True)).returncode:
+                raise Unavailable(f"cannot mine {name}: {mining.stderr.strip()}")
+            self._mined[name] = path
+        return self._mined[name]
+
+    def has_model(self, name: str) -> bool:
+        """Some are not public. Their rows are left out where the data lacks them."""
+        return name in MINED or self._given_model(name) is not None
 
     def planning_logs(self) -> list[tuple[str, str]]:
         """The names of the planning logs, each with that of its model."""
@@ -50,6 +73,14 @@ class Setting:
         if found.returncode:
             raise Unavailable(f"{self.peer_python} does not run Python scripts: {found.stderr.strip()}")
         return dict(json.loads(found.stdout))
+
+    @cached_property
+    def _mined(self) -> dict[str, Path]:
+        return {}
+
+    def _given_model(self, name: str) -> Path | None:
+        paths = (folder / (name + end) for folder in (_OWN_MODELS, self.data / "models") for end in (".decl", ".json"))
+        return next(filter(Path.exists, paths), None)
 
     def _file(self, *parts: str) -> Path:
         path = self.data.joinpath(*parts)

@@ -7,7 +7,7 @@ from importlib import metadata
 
 def main() -> None:
     found = {}
-    for name in ("Declare4Py", "pm4py", "up-symk", "up-fast-downward"):
+    for name in ("Declare4Py", "pm4py", "r4pm", "up-symk", "up-fast-downward"):
         with suppress(metadata.PackageNotFoundError):
             package = metadata.distribution(name)
             found[name] = {"version": package.version, "folder": str(package.locate_file(name.replace("-", "_")))}

@@ -16,7 +16,6 @@ from declsat.encoder.projection.projector import InReach, Projector
 from declsat.encoder.projection.regions import Region
 from declsat.log.columns import Rows, equal_rows, numbered
 from declsat.log.log import Log
-from declsat.model.conditions import ALWAYS
 from declsat.model.constraints import Constraint, TemplateConstraint
 
 _PLACEHOLDERS = ("first", "second")
@@ -35,7 +34,11 @@ def families(constraints: Sequence[Constraint], trace_count: int) -> Iterator[Fa
     """Of the templates on single activities that have no condition."""
     groups: dict[tuple[str, int], dict[int, TemplateConstraint]] = {}
     for position, each in enumerate(constraints):
-        if isinstance(each, TemplateConstraint) and _is_plain(each):
+        if (
+            isinstance(each, TemplateConstraint)
+            and each.is_plain
+            and len(each.first + each.second) == each.template.arity
+        ):
             groups.setdefault((each.template.name, each.count), {})[position] = each
     size = max(1, _VERDICTS_AT_ONCE // max(trace_count, 1))
     for group in groups.values():
@@ -43,11 +46,6 @@ def families(constraints: Sequence[Constraint], trace_count: int) -> Iterator[Fa
         pattern = replace(members[0], first=_PLACEHOLDERS[:1], second=_PLACEHOLDERS[1 : members[0].template.arity])
         for start in range(0, len(group), size):
             yield Family(pattern, positions[start : start + size], members[start : start + size])
-
-
-def _is_plain(constraint: TemplateConstraint) -> bool:
-    fields = (constraint.activation, constraint.correlation, constraint.window)
-    return fields == (ALWAYS, ALWAYS, None) and len(constraint.first) == 1 and len(constraint.second) <= 1
 
 
 class Variants:
