@@ -1,12 +1,11 @@
 """A description in words and rows of text, which the terminal and the notebook both lay out."""
 
-from collections.abc import Iterable, Sequence
-from html import escape
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from declsat.describing.tallies import DISTINCT_VALUES_COUNTED
 from declsat.log.events import CASE_PREFIX
+from declsat.report.findings import Section
 from declsat.report.wording import counted, number, percent, value_text
 
 if TYPE_CHECKING:
@@ -21,16 +20,17 @@ _ROLES = {
     "lifecycle_column": "lifecycle",
     "sort_column": "ties sorted by",
 }
-
-
-class Listing(NamedTuple):
-    title: str
-    header: Sequence[str]
-    numbers: Sequence[str]
-    """Those of the header that are set right."""
-    rows: list[Sequence[str]]
-    total: int
-    """The number of rows there would be if all were shown."""
+# The two classes keep the notebook's MathJax from reading dollar signs in names as formulas.
+_NOTEBOOK = """{% from "macros.html" import section_table %}
+<div class="tex2jax_ignore mathjax_ignore">
+<p><b>{{ headline }}</b></p>
+<table>
+{% for label, fact in facts.items() %}
+<tr><th style="text-align: left">{{ label }}</th><td style="text-align: left">{{ fact }}</td></tr>
+{% endfor %}
+</table>
+{% for section in sections %}<p><b>{{ section.title }}</b></p>{{ section_table(section, none) }}{% endfor %}
+</div>"""
 
 
 def headline(found: "Description") -> str:
@@ -56,7 +56,7 @@ def facts(found: "Description") -> dict[str, str]:
     return {label: fact for label, fact in told.items() if fact}
 
 
-def listings(found: "Description", top: int | None = None) -> list[Listing]:
+def sections(found: "Description", top: int | None = None) -> list[Section]:
     """Each is cut to `top` rows: 0 is all, and None about a screenful."""
     most = _ROWS_BY_DEFAULT if top is None else dict.fromkeys(_ROWS_BY_DEFAULT, top or None)
     summary, activities, keys = found.summary, found.rows("activities"), found.rows("keys")
@@ -68,31 +68,20 @@ def listings(found: "Description", top: int | None = None) -> list[Listing]:
         for row in found.rows("variants", most["variants"])
     ]
     tables = [
-        Listing("Activities", ["Activity", *counts], counts, [*by_activity[: most["activities"]]], len(activities)),
-        Listing("Keys", ["Key", "Type", "Values", "Carried by"], [], [*by_key[: most["keys"]]], len(keys)),
-        Listing("Variants", ["Cases", "Share", "Activities"], ["Cases", "Share"], [*by_variant], summary["variants"]),
+        Section("Activities", ["Activity", *counts], by_activity[: most["activities"]], counts, total=len(activities)),
+        Section("Keys", ["Key", "Type", "Values", "Carried by"], by_key[: most["keys"]], total=len(keys)),
+        Section(
+            "Variants", ["Cases", "Share", "Activities"], by_variant, ["Cases", "Share"], total=summary["variants"]
+        ),
     ]
     return [table for table in tables if table.rows]
 
 
 def as_html(found: "Description") -> str:
-    # These two classes keep the notebook's MathJax from reading dollar signs in names as formulas.
-    parts = ['<div class="tex2jax_ignore mathjax_ignore">', f"<p><b>{escape(headline(found))}</b></p>", "<table>"]
-    parts += [_html_row("td", fact, [False, False]) for fact in facts(found).items()]
-    for table in listings(found):
-        is_number = [name in table.numbers for name in table.header]
-        cut = f" ({len(table.rows):,} of {table.total:,}; all are in .{table.title.lower()})"
-        parts += [f"</table><p><b>{table.title}</b>{cut if len(table.rows) < table.total else ''}</p><table>"]
-        parts += [_html_row("th", table.header, is_number), *(_html_row("td", row, is_number) for row in table.rows)]
-    return "\n".join([*parts, "</table></div>"])
+    from declsat.report.page import template
 
-
-def _html_row(tag: str, cells: Iterable[str], is_number: Iterable[bool]) -> str:
-    styled = (
-        f'<{tag} style="text-align: {"right" if is_right else "left"}">{escape(cell)}</{tag}>'
-        for cell, is_right in zip(cells, is_number, strict=True)
-    )
-    return f"<tr>{''.join(styled)}</tr>"
+    page = template("macros.html").environment.from_string(_NOTEBOOK)
+    return page.render(headline=headline(found), facts=facts(found), sections=sections(found))
 
 
 def _settings(read_as: dict[str, str]) -> list[str]:
@@ -154,12 +143,13 @@ def _carriers(row: dict[str, Any], events: dict[str, int], cases: int) -> str:
     carriers = row["activities"]
     if row["count"] == sum(events.values()):
         return "every event"
-    if len(carriers) > _NAMES_LISTED:
+    usual = [name for name, count in carriers.items() if 2 * count > events[name]]
+    named = list(carriers) if len(carriers) <= _NAMES_LISTED else usual
+    if not 0 < len(named) <= _NAMES_LISTED:
         return f"{percent(row['count'], sum(events.values()))} of events, in {len(carriers):,} activities"
-    return ", ".join(
-        name if count == events[name] else f"{name} ({percent(count, events[name])})"
-        for name, count in carriers.items()
-    )
+    shares = (name if carriers[name] == events[name] else f"{name} ({percent(carriers[name], events[name])})" for name in named)
+    rest = row["count"] - sum(carriers[name] for name in named)
+    return ", ".join(shares) + (f", and {counted(rest, 'other event')}" if rest else "")
 
 
 def _steps(activities: list[str], *, is_whole: bool) -> str:

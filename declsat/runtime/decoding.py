@@ -7,7 +7,6 @@ import zlib
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import IO, Any, cast
-from unicodedata import normalize
 
 from declsat.errors import DeclsatError, warn
 
@@ -46,13 +45,6 @@ def stream_chunks(stream: io.IOBase, file: str, error: type[DeclsatError]) -> It
             mark = b""
     except (OSError, EOFError, ValueError, zlib.error) as fault:
         raise error(f"cannot read the open file: {fault}", file) from None
-
-
-def decode(data: bytes, file: str, error: type[DeclsatError]) -> str:
-    """The text of a whole file, without its byte-order mark, and with accents composed as in logs."""
-    advice = "If that is wrong, save it as UTF-8."
-    encoding = xml_encoding(data) if _DECLARED.match(data) else detect_encoding([data], file, advice)
-    return normalize("NFC", "".join(decode_chunks([data], encoding, file, error)))
 
 
 def _marked_encoding(head: bytes) -> str | None:

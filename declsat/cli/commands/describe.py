@@ -8,7 +8,7 @@ from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
+    from declsat.cli.views.lines import Lines
 
 
 def describe(
@@ -26,7 +26,7 @@ def describe(
     """Say what a log holds and how it was read. Run this first on a new file."""
     from declsat.describing import description
 
-    def view() -> "RenderableType":
+    def view() -> "Lines":
         from declsat.cli.views.log_overview import overview
 
         return overview(found, top)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 LogPath = Annotated[Path, Argument(metavar="LOG", help="An event log: XES, CSV, xlsx, Parquet, JSON, MXML or OCEL.")]
 ModelPath = Annotated[Path, Argument(metavar="MODEL", help="A Declare model, such as a .decl file.")]
 
+_MODEL_SECTION = "Reading the model (detected if not given)"
 _CASE_COLUMN_HELP = "The column of case names."
 
 
@@ -84,11 +85,14 @@ class ModelOptions:
         Option(
             metavar="NAME",
             help="rum, declare4py, alloy, minerful, prom or knobab.",
-            section="Reading the model (detected if not given)",
+            section=_MODEL_SECTION,
         ),
+    ] = None
+    model_encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The model file's encoding, such as cp1251.", section=_MODEL_SECTION)
     ] = None
 
     def read(self, path: Path) -> "Model":
         from declsat.model.reading import read_model
 
-        return read_model(path, dialect=self.dialect)
+        return read_model(path, dialect=self.dialect, encoding=self.model_encoding)

@@ -1,22 +1,22 @@
 """What `describe` found."""
 
-from rich.console import Group, RenderableType
-from rich.table import Table
+from collections.abc import Iterator
 
-from declsat.cli.views.layout import FAINT, STRONG, paragraphs, section, table, text
+from declsat.cli.views.lines import FAINT, STRONG, Lines, Styled, section_view, sentence, stacked
 from declsat.describing.description import Description
-from declsat.describing.outline import Listing, facts, headline, listings
+from declsat.describing.outline import facts, headline, sections
+
+_LABEL_WIDTH = 13
 
 
-def overview(found: Description, top: int | None) -> RenderableType:
-    grid = Table.grid(padding=(0, 2))
-    grid.add_column(no_wrap=True)
-    for label, fact in facts(found).items():
-        grid.add_row(text(label, FAINT), text(fact))
-    return paragraphs(Group(text(headline(found), STRONG), grid), *map(_section, listings(found, top)))
+def overview(found: Description, top: int | None) -> Lines:
+    opening = stacked(sentence(headline(found), STRONG), *(_labelled(*fact) for fact in facts(found).items()))
+    return stacked(opening, *map(section_view, sections(found, top)), spaced=True)
 
 
-def _section(listing: Listing) -> RenderableType:
-    shown = len(listing.rows)
-    cut = f" ({shown:,} of {listing.total:,}; --top 0 lists all)" if shown < listing.total else ""
-    return section(listing.title + cut, table(listing.header, listing.rows, numbers=listing.numbers))
+def _labelled(label: str, fact: str) -> Lines:
+    def lines(width: int) -> Iterator[list[Styled]]:
+        for index, line in enumerate(sentence(fact).at_width(width - _LABEL_WIDTH)):
+            yield [(("" if index else label).ljust(_LABEL_WIDTH), FAINT), *line]
+
+    return Lines(lines)

@@ -15,10 +15,22 @@ ENCODING_ADVICE = f"Name the file's encoding with {flag('encoding')}."
 
 
 def text_chunks(source: ByteSource, encoding: str | None, notes: Notes) -> Iterator[str]:
-    """Without an encoding, the file is read once more to detect it."""
-    encoding = encoding or detect_encoding(source.chunks(), source.name, f"Is that wrong? {ENCODING_ADVICE}")
+    """Without an encoding, one is detected when the first byte comes that is not plain ASCII."""
+    given = 0
+    if encoding is None:
+        for chunk in source.chunks():
+            if not chunk.isascii() or b"\0" in chunk[:4]:
+                break
+            given += len(chunk)
+            yield chunk.decode()
+        else:
+            notes.record("encoding", "utf-8")
+            return
+        encoding = detect_encoding(source.chunks(), source.name, f"Is that wrong? {ENCODING_ADVICE}")
     notes.record("encoding", encoding)
-    return decode_chunks(source.chunks(), encoding, source.name, LogError, ENCODING_ADVICE)
+    for text in decode_chunks(source.chunks(), encoding, source.name, LogError, ENCODING_ADVICE):
+        yield text[given:]
+        given = max(given - len(text), 0)
 
 
 def lines_of(chunks: Iterable[str], file: str) -> Iterator[str]:

@@ -90,7 +90,7 @@ def _object_type(ocel: Ocel, assembler: Assembler) -> str:
 def _traces(ocel: Ocel, object_type: str, assembler: Assembler) -> Iterator[KeyedTrace]:
     cases = [thing for thing in ocel.objects if thing.type == object_type]
     times = _times([(event.id, event.time) for event in ocel.events], "event", assembler)
-    set_at = iter(_times([(case.id, each.time) for case in cases for each in case.assignments], "object", assembler))
+    set_at = iter(_times([(case.id, _unless_epoch(each.time)) for case in cases for each in case.assignments], "object", assembler))
     if NO_TIME in times:
         raise LogError(f"the event {ocel.events[times.index(NO_TIME)].id!r} has no timestamp", assembler.source)
     events_of: dict[str, list[int]] = {case.id: [] for case in cases}
@@ -103,18 +103,24 @@ def _traces(ocel: Ocel, object_type: str, assembler: Assembler) -> Iterator[Keye
 
 
 def _trace(name: str, history: list[tuple[int, Assignment]], events: list[tuple[int, int, OcelEvent]]) -> KeyedTrace:
-    """An attribute that never changes is the case's. One that does is on each event, with its value at that time."""
+    """The case has the object's first values. One that changes is also on each event, as it was at that time."""
     distinct = Counter(key for key, _ in {(each.key, each.value) for _, each in history})
-    constant = {each.key: each.value for _, each in history if distinct[each.key] == 1}
+    of_case = {each.key: each.value for _, each in history if distinct[each.key] == 1}
     changes = [(time, each) for time, each in reversed(history) if distinct[each.key] > 1]
     current: Record = {}
     records = []
     for time, place, event in events:
         while changes and changes[-1][0] <= time:
             key, current[key], _ = changes.pop()[1]
+        of_case |= {} if records else current
         fixed = {NAME_KEY: event.activity, TIME_KEY: event.time, EVENT_ID_KEY: event.id}
         records.append((place, current | {k: v for k, v in event.attributes.items() if v is not None} | fixed))
-    return KeyedTrace(0, name, constant, records)
+    return KeyedTrace(0, name, of_case, records)
+
+
+def _unless_epoch(time: Value | None) -> Value | None:
+    """OCEL dates an attribute's first value to 1970, which says nothing about how the log's own times are written."""
+    return None if str(time).startswith("1970-01-01") else time
 
 
 def _times(stamps: Sequence[tuple[str, Value | None]], kind: str, assembler: Assembler) -> list[int]:

@@ -4,17 +4,18 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from contextlib import suppress
+from itertools import chain, islice, repeat
 
 from declsat import limits
 from declsat.errors import LogError
 from declsat.log.formats.assembly import Assembler
 from declsat.log.formats.byte_streams import ByteSource
 from declsat.log.formats.read_options import ReadOptions
-from declsat.log.formats.tabular.grid import grid_pieces, header_cells
+from declsat.log.formats.tabular import grid
 from declsat.log.formats.tabular.header import ROWS_SEARCHED, HeaderRank, best_header, column_names
 from declsat.log.formats.tabular.row_faults import RowFaults
-from declsat.log.formats.tabular.table import Table
+from declsat.log.formats.tabular.table import Piece, Table
 from declsat.log.formats.text_lines import lines_of, text_chunks
 
 _SEPARATORS = ",;\t|"
@@ -28,13 +29,43 @@ def delimited_table(source: ByteSource, assembler: Assembler) -> Table:
     _, separator, above = find_header(head, options)
     notes.record("separator", separator)
     faults = RowFaults(options, notes)
-    rows = delimited_rows(chain(head[above:], lines), separator, above + 1, faults)
-    _, header = next(rows, (0, []))
-    if not any(header_cells(header)):
+    rest = chain(head[above:], lines)
+    of_header: list[str] = []
+    _, header = next(delimited_rows(_remembered(deque(), rest, of_header), separator, above + 1, faults), (0, []))
+    if not any(grid.header_cells(header)):
         raise LogError("the file has no header and no rows", source.name)
-    names = column_names(header_cells(header), notes)
+    names = column_names(grid.header_cells(header), notes)
     assembler.check_keys(names)
-    return Table(names, grid_pieces(rows, header, names, faults), faults, is_untyped=True, separator=separator)
+    pieces = _pieces(rest, above + len(of_header) + 1, separator, header, names, faults)
+    return Table(names, pieces, faults, is_untyped=True, separator=separator)
+
+
+def _pieces(
+    lines: Iterator[str], line: int, separator: str, header: list[str], names: list[str], faults: RowFaults
+) -> Iterator[Piece]:
+    """Lines are split in bulk while each is one full row. From an odd one, or a second header, they go row by row."""
+    while batch := list(islice(lines, grid.ROWS_PER_PIECE)):
+        cells = _regular_cells(batch, separator, len(header))
+        if cells is None or all(name in cells[index :: len(header)] for index, name in enumerate(header)):
+            yield from grid.grid_pieces(
+                delimited_rows(chain(batch, lines), separator, line, faults), header, names, faults
+            )
+            return
+        yield from grid.filled_rows(cells, range(line, line := line + len(batch)), names)
+
+
+def _regular_cells(lines: list[str], separator: str, width: int) -> list[str] | None:
+    """The cells, row after row, if each line is a row of this width."""
+    text = "".join(lines)
+    if '"' in text or separator == " ":
+        with suppress(csv.Error):
+            rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
+            if len(rows) == len(lines) and set(map(len, rows)) == {width}:
+                return list(chain.from_iterable(rows))
+    elif set(map(str.count, lines, repeat(separator))) == {width - 1}:
+        text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+        return text.removesuffix("\n").replace("\n", separator).split(separator)
+    return None
 
 
 def find_header(head: list[str], options: ReadOptions) -> tuple[HeaderRank, str, int]:
@@ -46,7 +77,7 @@ def find_header(head: list[str], options: ReadOptions) -> tuple[HeaderRank, str,
         reader = csv.reader(head, delimiter=separator, skipinitialspace=True)
         rows, starts = [], [0]
         for row in reader:
-            rows.append(header_cells(row[: limits.MAX_KEYS + 1]))
+            rows.append(grid.header_cells(row[: limits.MAX_KEYS + 1]))
             starts.append(reader.line_num)
         rank = best_header(rows, options)
         readings.append((rank, separator, starts[-rank.height]))

@@ -46,13 +46,18 @@ def grid_pieces(
             lines.append(line)
         if not lines:
             return
-        columns = {name: _tidied_column(cells[index::width]) for index, name in enumerate(names)}
-        filled = np.flatnonzero(np.any([column.codes != ABSENT for column in columns.values()], axis=0))
-        if len(filled):
-            yield Piece(columns, np.array(lines, dtype=np.int64)).take(filled)
+        yield from filled_rows(cells, lines, names)
 
 
-def _tidied_column(cells: list[Value]) -> Column:
+def filled_rows(cells: Sequence[Value], lines: Sequence[int], names: Sequence[str]) -> Iterator[Piece]:
+    """The piece of these cells, which come row after row, without its empty rows. None if all are empty."""
+    columns = {name: _tidied_column(cells[index :: len(names)]) for index, name in enumerate(names)}
+    filled = np.flatnonzero(np.any([column.codes != ABSENT for column in columns.values()], axis=0))
+    if len(filled):
+        yield Piece(columns, np.array(lines, dtype=np.int64)).take(filled)
+
+
+def _tidied_column(cells: Sequence[Value]) -> Column:
     column = Column.of(cells)
     with suppress(TypeError):  # Most columns are plain text, which one search shows to be tidy.
         text = "\n".join(["", *column.values, ""])  # type: ignore[list-item]

@@ -61,7 +61,7 @@ class TableSurvey:
 
     def typed(self, piece: SurveyedPiece) -> TypedRows:
         time_name = "+".join(self.roles.time.moment)
-        return typed_rows(piece, self._conversions, time_name, self._assembler.clock, self._table.faults)
+        return typed_rows(piece, self._conversions, time_name, self._assembler, self._table.faults)
 
     def _readable(self, piece: Piece) -> Piece:
         """Without the rows that have no case or no activity."""

@@ -1,6 +1,7 @@
 """How a table spells its timestamps: the order of day and month, and numbers for dates."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from declsat.log.columns import Column, Moments
@@ -50,14 +51,23 @@ class TimestampProfile:
         """How many more values are numbers than are not."""
 
     def add(self, column: Column) -> None:
-        for value in () if isinstance(column.values, Moments) else column.values:
-            if isinstance(value, str) and not value[:4].isdigit():  # Most start with the year, which leaves no doubt.
-                self.day_order.add(value)
-            if self._lead_of_numbers > -_DECISIVE_LEAD and (text := str(value)).lower() not in NO_DATE:
-                number = number_in(text.replace(",", "."), ".")
-                self._lead_of_numbers += -1 if number is None else 1
-                if number is not None:
-                    self._least, self._most = min(self._least, number), max(self._most, number)
+        texts = [] if isinstance(column.values, Moments) else list(map(str, column.values))
+        # Most start with the year, which leaves no doubt. Of the others, one for each hour says all.
+        doubtful = re.findall(r"\n(?!\d{4})(.+)", "\n".join(["", *texts]))
+        for text in {text.partition(":")[0]: text for text in doubtful}.values():
+            self.day_order.add(text)
+        for text in texts:
+            if self._lead_of_numbers <= -_DECISIVE_LEAD:
+                break
+            if text.lower() not in NO_DATE:
+                self._add_number(
+                    int(text) if text.isdecimal() and len(text) < 20 else number_in(text.replace(",", "."), ".")
+                )
+
+    def _add_number(self, number: float | None) -> None:
+        self._lead_of_numbers += -1 if number is None else 1
+        if number is not None:
+            self._least, self._most = min(self._least, number), max(self._most, number)
 
     def settle(self, clock: Clock, others: Sequence[DayOrder], notes: Notes) -> None:
         """Set the date format and day order where no option does. `others` are from the table's other columns."""

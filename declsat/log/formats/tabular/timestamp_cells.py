@@ -1,19 +1,25 @@
 """The timestamp of each row as one cell, where a table spreads it over several columns."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime
+from itertools import repeat
 
 import numpy as np
+from numpy.typing import NDArray
 
-from declsat.log.columns import ABSENT, Column
+from declsat.log.columns import ABSENT, NO_TIME, Column, Moments
 from declsat.log.formats.dates import NO_DATE, is_date
 from declsat.log.formats.notes import Notes
 from declsat.log.formats.objects import name_text
+from declsat.log.formats.read_options import UNIX_NANOSECONDS
 from declsat.log.formats.tabular.table import Piece
 from declsat.log.formats.tabular.time_columns import TimeColumns
-from declsat.log.formats.timestamps import Clock
-from declsat.values import Value
+from declsat.log.formats.timestamps import Clock, NotADateError
+from declsat.values import Value, to_microseconds
 
+_NUMERIC_DAY = r"\d{4}[./]\d\d?[./]\d\d?|\d\d?[-./]\d\d?[-./]\d{4}"
+_LATEST_MICROSECOND = to_microseconds(datetime.max)
 _MIDNIGHT = re.compile(r"[T ]00:00(?::00)?$")
 
 
@@ -61,6 +67,29 @@ class TimestampCells:
             digits = text.zfill(self._hour_digits).ljust(6, "0")
             text = f"{digits[:2]}:{digits[2:4]}:{digits[4:]}"
         return _if_present(text) and f" {text}"
+
+
+def parsed_times(stamps: Column, clock: Clock, notes: Notes) -> NDArray[np.int64]:
+    """As `clock.times_of`, which is quick only on ISO text. So other days are respelled, and Unix times go in bulk."""
+    texts = [] if isinstance(stamps.values, Moments) else list(map(str, stamps.values))
+    unit = UNIX_NANOSECONDS.get(clock.date_format or "", 0) // 1000
+    if texts and unit and re.fullmatch(r"(?:[0-9]{1,16}\n)*+", "\n".join([*texts, ""])):
+        counts = np.array(list(map(int, texts)), dtype=np.int64)
+        if counts.max() < _LATEST_MICROSECOND // unit:
+            notes.record("date_format", clock.date_format)
+            return np.append(counts * unit, NO_TIME)[stamps.codes]
+    if texts and not clock.date_format and re.fullmatch(_NUMERIC_DAY, texts[0].partition(" ")[0]):
+        days = {text.partition(" ")[0] for text in texts}
+        iso = {
+            day: moment.date().isoformat()
+            for day in days
+            if re.fullmatch(_NUMERIC_DAY, day) and (moment := clock.parse(day))
+        }
+        parts = map(str.partition, texts, repeat(" "))
+        respelled = [f"{iso[day]} {hour or '00:00'}" if day in iso else day + gap + hour for day, gap, hour in parts]
+        with suppress(NotADateError):  # The text as it was then decides.
+            return clock.times_of(Column(stamps.codes, respelled))
+    return clock.times_of(stamps)
 
 
 def _day_and_hour(day: Value | None, hour: Value | None) -> Value | None:

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from declsat.log.columns import ABSENT, Column, Mask, Rows, concat_columns
-from declsat.log.formats.assembly import Draft
+from declsat.log.formats.assembly import Assembler, Draft
 from declsat.log.formats.dates import is_date
 from declsat.log.formats.tabular.row_faults import RowFaults
 from declsat.log.formats.tabular.table import POSITION, REAL_CASE, UNTIMED, Piece
+from declsat.log.formats.tabular.timestamp_cells import parsed_times
 from declsat.log.formats.tabular.type_inference import Conversion
-from declsat.log.formats.timestamps import Clock, NotADateError
+from declsat.log.formats.timestamps import NotADateError
 from declsat.log.log import NO_TIME
 from declsat.values import spelled
 
@@ -64,24 +65,26 @@ class TypedRows:
 
 
 def typed_rows(
-    piece: SurveyedPiece, conversions: Mapping[str, Conversion], time_name: str, clock: Clock, faults: RowFaults
+    piece: SurveyedPiece, conversions: Mapping[str, Conversion], time_name: str, assembler: Assembler, faults: RowFaults
 ) -> TypedRows:
     columns = {
         name: column.mapped(conversions[name]) if name in conversions else column
         for name, column in piece.payload.columns.items()
     }
     places = piece.payload.places
-    times, is_readable = _times(piece.stamps, places, time_name, clock, faults)
+    times, is_readable = _times(piece.stamps, places, time_name, assembler, faults)
     if marks := columns.pop(UNTIMED, None):
         times[looked_up(marks, [spelled(str(mark)) is True for mark in marks.values], False) > 0] = NO_TIME
     return TypedRows(times, places, columns, is_readable)
 
 
-def _times(stamps: Column, places: Rows, name: str, clock: Clock, faults: RowFaults) -> tuple[NDArray[np.int64], Mask]:
+def _times(
+    stamps: Column, places: Rows, name: str, assembler: Assembler, faults: RowFaults
+) -> tuple[NDArray[np.int64], Mask]:
     """The timestamps, and which rows have one that can be read."""
-    is_readable = np.ones(len(places), dtype=np.bool_)
+    clock, is_readable = assembler.clock, np.ones(len(places), dtype=np.bool_)
     try:
-        return clock.times_of(stamps), is_readable
+        return parsed_times(stamps, clock, assembler.notes), is_readable
     except NotADateError:
         times = np.full(len(places), NO_TIME, dtype=np.int64)
     for row, (place, stamp) in enumerate(zip(places.tolist(), stamps.to_list(), strict=True)):
