@@ -147,7 +147,10 @@ def _carriers(row: dict[str, Any], events: dict[str, int], cases: int) -> str:
     named = list(carriers) if len(carriers) <= _NAMES_LISTED else usual
     if not 0 < len(named) <= _NAMES_LISTED:
         return f"{percent(row['count'], sum(events.values()))} of events, in {len(carriers):,} activities"
-    shares = (name if carriers[name] == events[name] else f"{name} ({percent(carriers[name], events[name])})" for name in named)
+    shares = (
+        name if carriers[name] == events[name] else f"{name} ({percent(carriers[name], events[name])})"
+        for name in named
+    )
     rest = row["count"] - sum(carriers[name] for name in named)
     return ", ".join(shares) + (f", and {counted(rest, 'other event')}" if rest else "")
 
