@@ -90,7 +90,11 @@ def _object_type(ocel: Ocel, assembler: Assembler) -> str:
 def _traces(ocel: Ocel, object_type: str, assembler: Assembler) -> Iterator[KeyedTrace]:
     cases = [thing for thing in ocel.objects if thing.type == object_type]
     times = _times([(event.id, event.time) for event in ocel.events], "event", assembler)
-    set_at = iter(_times([(case.id, _unless_epoch(each.time)) for case in cases for each in case.assignments], "object", assembler))
+    set_at = iter(
+        _times(
+            [(case.id, _unless_epoch(each.time)) for case in cases for each in case.assignments], "object", assembler
+        )
+    )
     if NO_TIME in times:
         raise LogError(f"the event {ocel.events[times.index(NO_TIME)].id!r} has no timestamp", assembler.source)
     events_of: dict[str, list[int]] = {case.id: [] for case in cases}
