@@ -24,7 +24,7 @@ _WORKLOADS = (
 _QUICK_WORKLOADS = (("align", "sepsis", "sepsis-mined"), ("repair", "sepsis", "sepsis-order"))
 _SECONDS_OF_REPEATS = 10
 _MOST_REPEATS = 15
-_FIGURES = re.compile(r"([\d,]+ of [\d,]+) cases conform.*?Total cost ([\d,.]+)", re.DOTALL)
+_FIGURES = re.compile(r"([\d,]+ of [\d,]+) cases conform.*?Total (?:repair )?cost ([\d,.]+)", re.DOTALL)
 
 
 class _Workload(NamedTuple):
