@@ -58,6 +58,8 @@ class LogSurvey:
     def could_be_inserted(self, model: Model) -> bool:
         """Whether the log's events, as far as this model reads them, are such as a repair could make up."""
         log = self.log
+        if model.aggregates:
+            return False
         if reads_times(model):
             backwards = (log.times[1:] < log.times[:-1]) & (log.trace_of[1:] == log.trace_of[:-1])
             if backwards.any() or (log.times == NO_TIME).any():

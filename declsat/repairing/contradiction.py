@@ -17,6 +17,8 @@ _MOST_SECONDS = 10.0
 
 def warn_of_contradiction(survey: LogSurvey, problem: RepairProblem, method: Method) -> bool:
     """Warn if no trace can be built that satisfies the model. True if that proves every case beyond repair."""
+    if problem.model.reads_other_cases:
+        return False  # What a trace must satisfy then depends on the case whose place it takes.
     model, domains = problem.model, CompiledModel(problem).domains
     method = replace(method, timeout=min(method.timeout or _MOST_SECONDS, _MOST_SECONDS))
     uses = {key: KeyUse(kinds=domain.kinds) for key, domain in domains.items()}

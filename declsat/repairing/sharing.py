@@ -45,13 +45,15 @@ def _event_marks(survey: LogSurvey) -> Iterator[_Marks]:
 def _case_marks(survey: LogSurvey) -> Iterator[_Marks]:
     for key, column in survey.of_case.items():
         atoms = list(survey.atoms[key])
-        linked = any(len(atom.reads) > 1 for atom in atoms)
+        linked = survey.model.aggregates or any(len(atom.reads) > 1 for atom in atoms)
         classes = _classes(atoms, column, None) if not linked else np.arange(len(column.values) + 1)
         yield classes[column.codes] * 2 + (column.codes == ABSENT)
 
 
 def _value_marks(survey: LogSurvey, key: str, column: Column) -> _Marks:
     log, atoms = survey.log, survey.atoms[key]
+    if survey.model.aggregates:
+        return column.codes.astype(np.int64)
     links = [atom for atom in atoms if len(atom.reads) > 1]
     marks = np.zeros(log.event_count, dtype=np.int64)
     if not links:

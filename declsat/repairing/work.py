@@ -14,10 +14,8 @@ from declsat.engines.portfolio import Engine, Method, Repairer
 from declsat.engines.scripts import NO_EDITS, Script, script_of
 from declsat.errors import CrossCheckError
 from declsat.log.moves import RepairStatus
-from declsat.model.model import Range
-from declsat.theory.domains import ValueDomain
 
-_WHOLE_NUMBERS = Range(-math.inf, math.inf, integer=True)
+_SECONDS_FOR_USUAL_VALUES = 5.0
 
 
 class CaseGroup(NamedTuple):
@@ -63,30 +61,23 @@ class RepairWorker:
         return [self._solve(self._local.repairer, group) for group in groups]
 
     def _solve(self, repairer: Repairer, group: CaseGroup) -> list[Verdict]:
-        """If a key of whole numbers gets a fraction, look for an equally cheap repair that keeps such keys whole."""
-        began, method = time.monotonic(), self._method
+        """If a new number is a fraction or negative, and its key has no such, seek an equally cheap repair without."""
+        began, method, domains = time.monotonic(), self._method, repairer.compiled.domains
         verdicts = _verdicts(repairer, group)
-        keys = _fractioned_keys(repairer.compiled, verdicts[0].script or NO_EDITS)
         left = method.timeout and method.timeout - (time.monotonic() - began)
-        if not keys or (left is not None and left <= 0):
+        script = verdicts[0].script or NO_EDITS
+        new = [(cell.key, value) for cell, value in script.modified]
+        new += (entry for event in script.inserted for entry in event.payload.items())
+        if all(domains[key].is_usual(value) for key, value in new) or (left is not None and left <= 0):
             return verdicts
-        whole = {key: _WHOLE_NUMBERS for key, domain in repairer.compiled.domains.items() if _is_whole(domain)}
-        model = replace(self._problem.model, domains={**self._problem.model.domains, **whole})
-        others = _verdicts(Repairer(replace(self._problem, model=model), replace(method, timeout=left)), group)
+        usual = {key: domain.usual_range for key, domain in domains.items() if domain.usual_range}
+        model = replace(self._problem.model, domains={**self._problem.model.domains, **usual})
+        timeout = min(left or math.inf, _SECONDS_FOR_USUAL_VALUES)
+        others = _verdicts(Repairer(replace(self._problem, model=model), replace(method, timeout=timeout)), group)
         return [
             replace(verdict, script=other.script) if other.cost == verdict.cost else verdict
             for verdict, other in zip(verdicts, others, strict=True)
         ]
-
-
-def _fractioned_keys(compiled: CompiledModel, script: Script) -> list[str]:
-    new = [(cell.key, value) for cell, value in script.modified]
-    new += (entry for event in script.inserted for entry in event.payload.items())
-    return [key for key, value in new if isinstance(value, float) and value % 1 and _is_whole(compiled.domains[key])]
-
-
-def _is_whole(domain: ValueDomain) -> bool:
-    return domain.kinds == {float} and domain.logged_whole
 
 
 def _verdicts(repairer: Repairer, group: CaseGroup) -> list[Verdict]:

@@ -48,6 +48,12 @@ class TheoryAtom:
         )
         """Whether it asks more of values than which of them are equal."""
         self.evaluators = tuple(self._compile(side) for side in self.sides)
+        self._members = (
+            frozenset(member.value for member in test.members) if isinstance(test, Membership) else frozenset()
+        )
+        types = set(map(type, self.constants))
+        self._members_type = types.pop() if isinstance(test, Membership) and types in ({str}, {int}) else None
+        """A value of this type is looked up among the members, of which there may be thousands."""
 
     def passes(self, values: Values) -> bool:
         """`values` has one entry for each of `reads`."""
@@ -55,6 +61,8 @@ class TheoryAtom:
         left = self.evaluators[0](values)
         if isinstance(test, Comparison):
             return holds(left, test.comparator, self.evaluators[1](values))
+        if type(left) is self._members_type:
+            return (left in self._members) != test.negated
         if test.negated:
             return all(holds(left, Comparator.NE, member.value) for member in test.members)
         return any(holds(left, Comparator.EQ, member.value) for member in test.members)

@@ -188,7 +188,7 @@ class _Attempt:
         wishes, whole, best_whole = [Fraction(0)] * count, [True] * count, [True] * count
         for (x, _), unknown in symbols.items():
             wishes[x], whole[x] = unknown.wish, unknown.domain.integer
-            best_whole[x] = whole[x] or unknown.domain.logged_whole
+            best_whole[x] = whole[x] or bool(unknown.domain.usual_range and unknown.domain.usual_range.integer)
         sizes = solve_numbers(clauses, wishes, best_whole, self._spend)
         return sizes if sizes or whole == best_whole else solve_numbers(clauses, wishes, whole, self._spend)
 

@@ -74,7 +74,7 @@ class _BranchAndBound:
 
     def _missed(self, values: Sequence[int], open_choices: Sequence[_Choice]) -> _Choice | None:
         def excess(entry: list[DifferenceBound]) -> int:
-            return sum(max(0, values[left] - values[right] - limit) for left, right, limit in entry)
+            return sum(max(0, values[left] - values[right] - limit) for left, right, limit, _ in entry)
 
         for choice in open_choices:
             if all(map(excess, choice)):

@@ -8,6 +8,7 @@ from declsat.theory.domains import meant, meant_kind
 from declsat.values import Value, identity
 
 _FRESH_TEXT = "other"
+_MANY_NUMBERS = 20
 
 
 def listed_values(unknown: Unknown, candidates: Sequence[Value | None]) -> list[Value]:
@@ -49,6 +50,8 @@ def candidates_of(constraints: Sequence[CspConstraint], unknowns: Sequence[Unkno
     for unknown in unknowns:
         yield from unknown.domain.familiar(unknown.activity)
         yield unknown.old.value
+    if len(wholes := [value for value in named if type(value) is int]) > _MANY_NUMBERS:
+        yield max(wholes) + 1  # The search for the nearest free number would have to step over each of them.
     yield from (False, True)
     yield from unknowns[0].domain.order.ancestors if unknowns else ()
     texts = [value for value in named if isinstance(value, str)]

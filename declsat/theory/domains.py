@@ -67,12 +67,15 @@ class ValueDomain:
         )
 
     @cached_property
-    def logged_whole(self) -> bool:
-        """Whether the log's usual values are whole numbers, and no declaration says otherwise."""
-        sizes = [magnitude(value) for values in self.seen.values() for value in values if meant_kind(value) is float]
-        return (
-            self.declared is None and bool(sizes) and all(size is not None and size.denominator == 1 for size in sizes)
-        )
+    def usual_range(self) -> Range | None:
+        """Of an undeclared key of numbers: whole if the log's commonest values are, and not negative if none is."""
+        sizes = [size for values in self.seen.values() for size in map(magnitude, values) if size is not None]
+        if self.declared is not None or self.kinds != {float} or not sizes:
+            return None
+        return Range(0 if min(sizes) >= 0 else -math.inf, math.inf, all(size.denominator == 1 for size in sizes))
+
+    def is_usual(self, value: Value) -> bool:
+        return self.usual_range is None or ValueDomain(self.order, self.usual_range, self.kinds).admits(value)
 
     @cached_property
     def logged_types(self) -> frozenset[type]:

@@ -1,6 +1,7 @@
 """A theory atom on unknown numbers or dates, as exact bounds on their differences. Dates count in seconds."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
@@ -47,25 +48,25 @@ class Nonlinear(Exception):
 
 
 @dataclass(frozen=True)
-class _Sum:
+class LinearSum:
     factors: dict[int, Fraction]
     constant: Fraction
 
-    def plus(self, other: "_Sum", times: Fraction | int = 1) -> "_Sum":
+    def plus(self, other: "LinearSum", times: Fraction | int = 1) -> "LinearSum":
         factors = dict(self.factors)
         for variable, factor in other.factors.items():
             factors[variable] = factors.get(variable, Fraction(0)) + factor * times
-        return _Sum({x: factor for x, factor in factors.items() if factor}, self.constant + other.constant * times)
+        return LinearSum({x: factor for x, factor in factors.items() if factor}, self.constant + other.constant * times)
 
 
 class _LinearTerm(NamedTuple):
     sample: Exact | None
     """The term's value for some values of the unknowns. It shows the term's kind."""
-    total: _Sum | None
+    total: LinearSum | None
     """None if no unknown matters."""
 
 
-_NO_SUM = _Sum({}, Fraction(0))
+_NO_SUM = LinearSum({}, Fraction(0))
 _ORDERED = (Relation.LESS, Relation.EQUAL, Relation.GREATER)
 
 
@@ -92,6 +93,16 @@ def choices(atom: TheoryAtom, passes: bool, operands: Operands) -> list[Alternat
     return each if needs_all else [[entry for choice in each for entry in choice]]
 
 
+def linear_difference(atom: TheoryAtom, operands: Operands) -> LinearSum | None:
+    """The left side less the right; None unless they are two, linear, and of one kind."""
+    with suppress(Nonlinear):
+        left, right, *more = (_read(side, atom, operands) for side in atom.sides)
+        first, second = _total(left), _total(right)
+        if first and second and not more and atom.order.relate(left.sample, right.sample) in _ORDERED:
+            return first.plus(second, -1)
+    return None
+
+
 def _relate(atom: TheoryAtom, left: _LinearTerm, wanted: frozenset[Relation], right: _LinearTerm) -> Alternatives:
     relation = atom.order.relate(left.sample, right.sample)
     first, second = _total(left), _total(right)
@@ -108,7 +119,7 @@ def _relate(atom: TheoryAtom, left: _LinearTerm, wanted: frozenset[Relation], ri
     return [[limit] for limit, allowed in ((above, greater), (below, less)) if allowed]
 
 
-def _below_zero(total: _Sum, strict: bool) -> Limit:
+def _below_zero(total: LinearSum, strict: bool) -> Limit:
     sizes = {abs(factor) for factor in total.factors.values()}
     rising = [variable for variable, factor in total.factors.items() if factor > 0] or [ZERO]
     falling = [variable for variable, factor in total.factors.items() if factor < 0] or [ZERO]
@@ -125,7 +136,7 @@ def _read(term: Term, atom: TheoryAtom, operands: Operands) -> _LinearTerm:
             operand = operands[atom.reads.index(term)]
             if not isinstance(operand, Variable):
                 return _LinearTerm(operand, None)
-            return _LinearTerm(operand.sample, _Sum({operand.variable: Fraction(1)}, Fraction(0)))
+            return _LinearTerm(operand.sample, LinearSum({operand.variable: Fraction(1)}, Fraction(0)))
         case Aggregate():
             raise TypeError(UNEXPANDED)
         case Arithmetic(left, sign, right):
@@ -150,8 +161,8 @@ def _combine(left: _LinearTerm, sign: str, right: _LinearTerm) -> _LinearTerm:
     return _LinearTerm(sample, _NO_SUM.plus(scaled, factor.constant))
 
 
-def _total(term: _LinearTerm) -> _Sum | None:
+def _total(term: _LinearTerm) -> LinearSum | None:
     if term.total is not None:
         return term.total
     size = magnitude(term.sample)
-    return None if size is None else _Sum({}, size)
+    return None if size is None else LinearSum({}, size)

@@ -17,7 +17,7 @@ def systems():
         ]
         bounds = BOX + extra
         points = product(range(-REACH, REACH + 1), repeat=COUNT)
-        solutions = [x for x in points if all((*x, 0)[a] - (*x, 0)[b] <= limit for a, b, limit in bounds)]
+        solutions = [x for x in points if all((*x, 0)[a] - (*x, 0)[b] <= limit for a, b, limit, _ in bounds)]
         yield bounds, solutions, [rng.randint(-5, 5) for _ in range(COUNT)]
 
 
