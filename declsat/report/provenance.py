@@ -5,6 +5,7 @@ from importlib.metadata import version
 
 from declsat.log.columns import NO_TIME
 from declsat.log.log import Log
+from declsat.model.formats.calendar_lines import calendar_lines
 from declsat.report.findings import Findings
 from declsat.report.wording import counted, sentence_case, value_text
 from declsat.values import from_microseconds
@@ -16,10 +17,12 @@ class Provenance:
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
         self._events = 0
+        self._read_as: dict[str, str] = {}
         self._extremes: list[int] = []
 
     def add(self, log: Log) -> None:
         self._events += log.event_count
+        self._read_as |= log.read_as
         if len(times := log.times[log.times != NO_TIME]):
             self._extremes += [int(times.min()), int(times.max())]
 
@@ -40,14 +43,17 @@ class Provenance:
     def facts(self) -> dict[str, str]:
         findings = self._findings
         size = f"{counted(len(findings.cases), 'case')}, {counted(self._events, 'event')}"
-        options = "; ".join(f"{label}: {text}" for label, text in findings.options.items())
-        return {
+        options, read_as = ("; ".join(map(": ".join, each.items())) for each in (findings.options, self._read_as))
+        facts = {
             "Log": f"{self.log_name or 'Not from a file'}: {size}",
+            "Read as": read_as,
             "Model": f"{self.model_name or 'Not from a file'}: {counted(len(findings.model), 'rule')}",
+            "Working time": "; ".join(calendar_lines(findings.model.calendar)) if findings.model.calendar else "",
             "Period": f"{' to '.join(self.period)} (UTC)" if self.period else "The log has no timestamps",
-            "Options": self._without_folders(options) or "The defaults",
+            "Options": options,
             "Made by": f"declsat {version('declsat')}",
         }
+        return {label: fact for label, fact in facts.items() if fact}
 
     @property
     def warnings(self) -> list[str]:
@@ -58,6 +64,7 @@ class Provenance:
 
     def _without_folders(self, text: str) -> str:
         """A report is handed on, so it leaves out the folders of the machine that made it."""
-        for path in filter(None, (self._findings.source, self._findings.model.source)):
+        sources = filter(None, (self._findings.source, self._findings.model.source))
+        for path in filter(os.path.exists, sources):
             text = text.replace(os.path.abspath(path), os.path.basename(path)).replace(path, os.path.basename(path))
         return text

@@ -126,7 +126,7 @@ def test_reading_flags_reach_the_reader(declsat, folder):
         ("similarity", ["case", "similarity"], 12),
         ("similarity --rows scores", ["case", "Init[Order] | |"], 12),
         ("repair", ["case", "status", "cost"], 12),
-        ("repair --rows moves", ["case", "move"], 62 + 3),
+        ("repair --rows moves --insert inf", ["case", "move"], 62),
         ("explain --case o-108", ["case", "constraint"], 2),
     ],
 )

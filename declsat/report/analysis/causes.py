@@ -124,11 +124,13 @@ def _standing_out(
     per_bin = tally.count(dimension.cases, dimension.bins + 1, dimension.size + 1)
     running = Counts(*(counts.cumsum(axis=0) for counts in per_bin))
     inside = running.at(stops).minus(running.at(starts))
-    others, with_key = totals.minus(inside), running.at(-1).minus(inside)
+    rows, columns = (inside.violated * totals.cases > totals.violated * inside.cases).nonzero()
+    inside = inside.at((rows, columns))
+    others, with_key = totals.at(columns).minus(inside), running.at((-1, columns)).minus(inside)
     is_presence = (inside.cases > 2 * with_key.cases) & (others.cases > 2 * with_key.cases)
     chosen = (is_much_higher(inside, others) & is_much_higher(inside, with_key) & ~is_presence).nonzero()
     log_p = np.maximum(*(test.log_p(inside.at(chosen), each.at(chosen)) for each in (others, with_key)))
-    rows, columns, log_p = (each[log_p <= test.level] for each in (*chosen, log_p))
+    rows, columns, log_p = (each[log_p <= test.level] for each in (rows[chosen], columns[chosen], log_p))
     if dimension.is_ordered:
         # Of the segments on one side of the cuts, which contain one another, only the strongest.
         order = log_p.argsort(kind="stable")

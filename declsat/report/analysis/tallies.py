@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from declsat.log.columns import Mask, Rows
 
-_CELLS_AT_ONCE = 2**22
+_PAIRS_AT_ONCE = 512
 
 
 def distinct_rows(flags: Mask) -> tuple[Mask, Rows]:
@@ -20,16 +20,18 @@ class Tally:
 
     def __init__(self, activated: Mask, violated: Mask) -> None:
         self._patterns, self._pattern_of = distinct_rows(np.hstack([activated, violated]))
+        self._exact_float = np.float32 if len(activated) < 2**24 else np.float64
 
     def count(self, cases: Rows, groups: NDArray[np.integer], size: int) -> tuple[Rows, Rows]:
         """Case `cases[i]` is in group `groups[i]`. Returns the activated and the violated, as groups by constraints."""
         known, width = self._patterns.shape
         pairs, weights = np.unique(groups.astype(np.int64) * known + self._pattern_of[cases], return_counts=True)
         counts = np.zeros((size, width), dtype=np.int64)
-        step = max(1, _CELLS_AT_ONCE // max(width, 1))
-        for start in range(0, len(pairs), step):
-            group_of, patterns = np.divmod(pairs[start : start + step], known)
-            firsts = np.flatnonzero(np.diff(group_of, prepend=-1))
-            weighted = self._patterns[patterns] * weights[start : start + step, None].astype(np.int32)
-            counts[group_of[firsts]] += np.add.reduceat(weighted, firsts)
+        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
+            group_of, patterns = np.divmod(pairs[start : start + _PAIRS_AT_ONCE], known)
+            groups_here, rows = np.unique(group_of, return_inverse=True)
+            patterns_here, columns = np.unique(patterns, return_inverse=True)
+            table = np.zeros((len(groups_here), len(patterns_here)), dtype=self._exact_float)
+            table[rows, columns] = weights[start : start + _PAIRS_AT_ONCE]
+            counts[groups_here] += (table @ self._patterns[patterns_here]).astype(np.int64)
         return counts[:, : width // 2], counts[:, width // 2 :]

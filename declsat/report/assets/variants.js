@@ -38,7 +38,7 @@ function variantRow(data, { variant, entries, deviating }, onChoice) {
     "tr",
     "",
     element("td", "number", button("link", formatted(entries.length), () => onChoice(variant))),
-    element("td", deviating ? "number bad" : "number good", deviating ? `✕ ${formatted(deviating)}` : "✓ none"),
+    element("td", deviating ? "number bad" : "number good", deviating ? `${formatted(deviating)} (${percent(deviating, entries.length)})` : "none"),
     element(
       "td",
       "wide",
