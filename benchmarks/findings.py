@@ -1,17 +1,13 @@
-"""Causes, trends and reasons beside the reading of the log, and the size and memory of the report."""
+"""Causes, trends and reasons beside the reading of the log, and the size of the report."""
 
-import sys
-import tempfile
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks.measuring import Measured, in_new_process, run_successfully, timed
+from benchmarks.measuring import Measured, in_new_process, timed
 from benchmarks.page import Page, figure, ratio
-from benchmarks.scale import varied
 from benchmarks.setting import Setting
 from declsat.checking.alignment import align
-from declsat.log.log import Log
 from declsat.log.reading import read_log
 from declsat.mining.discovery import discover
 from declsat.model.model import Model
@@ -21,7 +17,6 @@ _DEADLINES = {
     "fines": "Response[Create Fine, Send Fine] | | |0,90,d\nResponse[Insert Fine Notification, Payment] | | |0,60,d",
     "sepsis": "Response[ER Sepsis Triage, IV Antibiotics] | | |0,1,h\nResponse[ER Triage, CRP] | | |0,3,h",
 }
-_FACTOR = 10
 
 
 def run(setting: Setting, page: Page) -> None:
@@ -35,7 +30,6 @@ def run(setting: Setting, page: Page) -> None:
     )
     rows = [(work, figure(each), ratio(each, measured.seconds)) for work, each in seconds.items()]
     page.table(("work", "s", "of the time to read"), [("`read_log`", figure(measured.seconds), ""), *rows])
-    _memory(setting, page)
 
 
 def _findings(path: Path, deadlines: str) -> Measured[tuple[int, dict[str, float], int]]:
@@ -52,24 +46,3 @@ def _findings(path: Path, deadlines: str) -> Measured[tuple[int, dict[str, float
     report = timed(result.to_html)
     seconds |= {"all three": sum(seconds.values()), "the whole report": report.seconds}
     return Measured((len(model), seconds, len(report.value.encode())), reading.seconds)
-
-
-def _memory(setting: Setting, page: Page) -> None:
-    name, model = ("sepsis", "sepsis-data-64") if setting.quick else ("bpic2012", "bpic2012-data-40")
-    with tempfile.TemporaryDirectory() as folder:
-        large, report = Path(folder, "large.xes.gz"), Path(folder, "report.html")
-        in_new_process(partial(timed, partial(_write_larger, setting.log(name), large)))
-        options = ("--engine", "relational", "--jobs", "1", "--report")
-        done = run_successfully(
-            [sys.executable, "-m", "declsat", "align", large, setting.model(model), *options, report]
-        )
-        page.say(
-            f"`declsat align --engine relational --jobs 1 --report` on {_FACTOR} times {name} with {model} takes "
-            f"{figure(done.seconds)} s and {done.megabytes:,.0f} MB. That report has "
-            f"{report.stat().st_size / 10**6:.1f} MB."
-        )
-
-
-def _write_larger(source: Path, target: Path) -> None:
-    log = read_log(source)
-    Log.concat([log, *(varied(log, seed) for seed in range(1, _FACTOR))]).write(target)

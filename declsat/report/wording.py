@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from declsat.relational.blame.figures import figure_words
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 # Control characters, line separators, the marks that reorder text, halves of surrogate pairs, and non-characters.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_NAMES_IN_A_LIST = 5
 
 ASSOCIATION = "These are associations, among the cases to which a rule applies. They do not prove a cause."
 
@@ -77,13 +76,6 @@ def rule_title(model: Model, position: int) -> str:
     """What it says, in its author's words if there are any, after its name if it has one."""
     rule = model[position]
     return ": ".join(filter(None, [rule.name, rule.description or rule.sentence()]))
-
-
-def rule_labels(model: Model, positions: Sequence[int]) -> str:
-    """The first few names, or the first sentence, and how many rules follow."""
-    names = [name for position in positions if (name := model[position].name)]
-    shown = names[:_NAMES_IN_A_LIST] or [rule_label(model, position) for position in positions[:1]]
-    return ", ".join(shown) + (f" (and {len(positions) - len(shown):,} more)" if positions[len(shown) :] else "")
 
 
 def sentence_case(text: str) -> str:

@@ -1,13 +1,13 @@
 """`declsat explain`"""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from declsat.cli.options.costs import CostOptions
 from declsat.cli.options.inputs import LogOptionsBesideCase, LogPath, ModelOptions, ModelPath
 from declsat.cli.options.outputs import OutputOptions
 from declsat.cli.options.picking import CaseOptions
-from declsat.cli.options.settings import MeaningOptions
+from declsat.cli.options.settings import MEANING_PANEL, MeaningOptions
 from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 from declsat.errors import LimitError, ModelError, warn
@@ -27,10 +27,14 @@ def explain(
     *,
     picking: CaseOptions,
     repair: Annotated[bool, Option(help="Also show the cheapest repair.")] = True,
-    timeout: Annotated[float, Option(metavar="SECONDS", help="For the repair; then the best so far.")] = 10,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="For each search; then the best so far.")] = 10,
     output: OutputOptions,
     costs: CostOptions,
     meaning: MeaningOptions,
+    ties: Annotated[
+        Literal["logged", "best", "worst"],
+        Option(help="The order of events with one timestamp, as in `align`.", section=MEANING_PANEL),
+    ] = "logged",
     reading: LogOptionsBesideCase,
     modelling: ModelOptions,
 ) -> None:
@@ -42,7 +46,7 @@ def explain(
     def view() -> "RenderableType":
         from declsat.cli.views.story import story_view
 
-        return story_view(verdicts._findings(), repaired.repairs[0] if repaired else None)
+        return story_view(verdicts._findings(), repaired._findings() if repaired else None)
 
     output.check(inputs=[log, model])
     settings = costs.arguments() | vars(meaning) | {"timeout": timeout}
@@ -51,8 +55,8 @@ def explain(
         whole = read_log(reading.log_file(log))
         case = picking.pick(whole)
         with fitted_once(rules, whole, meaning.missing) as rules:
-            verdicts = align(case, rules, engine="relational", jobs=1, **vars(meaning))
-            repaired = _repair(case, whole, rules, settings) if repair else None
+            verdicts = align(case, rules, engine="relational", jobs=1, ties=ties, timeout=timeout, **vars(meaning))
+            repaired = _repair(verdicts.original, whole, rules, settings) if repair else None
     output.emit(document=lambda: _document(verdicts, repaired), frame=lambda: verdicts.violations, view=view)
 
 

@@ -24,7 +24,7 @@ GOOD, BAD, FAINT, STRONG = "green", "red", "dim", "bold"
 _ANSI_CODES = {STRONG: "1", FAINT: "2", BAD: "31", GOOD: "32"}
 _LEAST_WIDTH, _WIDTH_OF_FILES = 60, 120
 _GAP = "  "
-_LEAST_COLUMN_WIDTH = 12
+_LEAST_COLUMN_WIDTH, _LEAST_LAST_WIDTH = 12, 35
 
 Styled: TypeAlias = tuple[str, str]
 """Printable text, and its style."""
@@ -98,27 +98,38 @@ def section_view(part: Section, top: int | None = None) -> Lines:
 
 
 def grid(header: Sequence[str], rows: Sequence[Sequence[Styled]], numbers: Collection[str]) -> Lines:
-    """The columns named in `numbers` are set right, and the others wrap. A column of empty cells is left out."""
+    """The columns named in `numbers` are set right, and the others wrap. A column of empty cells is left out.
+
+    Words after a row of numbers go on a line of their own if the numbers leave them little room.
+    """
     filled = [not rows or any(row[column][0] for row in rows) for column in range(len(header))]
     table = [list(compress(row, filled)) for row in ([(printable(name), FAINT) for name in header], *rows)]
     is_number = [name in numbers for name in compress(header, filled)]
+    ends_in_words = len(is_number) > 2 and all(is_number[:-1]) and not is_number[-1]
 
     def lines(width: int) -> Iterator[Sequence[Styled]]:
         wanted = [max(cell_len(text) for text, _ in column) for column in zip(*table, strict=True)]
         widths = _narrowed(wanted, is_number, width - len(_GAP) * (len(wanted) - 1))
+        if is_cramped := ends_in_words and widths[-1] < min(wanted[-1], _LEAST_LAST_WIDTH):
+            widths = widths[:-1]
         for index, row in enumerate(table):
-            for texts in zip_longest(
-                *(_wrapped(text, room) for (text, _), room in zip(row, widths, strict=True)), fillvalue=""
-            ):
-                line: list[Styled] = []
-                for text, (_, style), room, right in zip(texts, row, widths, is_number, strict=True):
-                    padding = " " * (room - cell_len(text))
-                    line += [(padding * right, ""), (text, style), (padding * (not right) + _GAP, "")]
-                yield line[:-1]
+            yield from _row_lines(row[: len(widths)], widths, is_number)
             if index == 0:
                 yield [("─" * (sum(widths) + len(_GAP) * (len(widths) - 1)), "")]
+            elif is_cramped:
+                yield from _row_lines([("", ""), row[-1]], [widths[0], width - widths[0] - len(_GAP)], [False, False])
 
     return Lines(lines)
+
+
+def _row_lines(row: Sequence[Styled], widths: Sequence[int], is_number: Sequence[bool]) -> Iterator[list[Styled]]:
+    cells = (_wrapped(text, room) for (text, _), room in zip(row, widths, strict=True))
+    for texts in zip_longest(*cells, fillvalue=""):
+        line: list[Styled] = []
+        for text, (_, style), room, right in zip(texts, row, widths, is_number, strict=False):
+            padding = " " * (room - cell_len(text))
+            line += [(padding * right, ""), (text, style), (padding * (not right) + _GAP, "")]
+        yield line[:-1]
 
 
 def _narrowed(wanted: Sequence[int], is_number: Sequence[bool], room: int) -> list[int]:

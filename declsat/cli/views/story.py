@@ -10,7 +10,6 @@ from declsat.cli.views.events import MOST_EVENTS, events_table, listed_values
 from declsat.cli.views.layout import BAD, FAINT, GOOD, STRONG, indented, paragraphs, section, text
 from declsat.cli.views.lines import section_view
 from declsat.log.events import CASE_PREFIX, Trace
-from declsat.log.moves import TraceRepair
 from declsat.model.model import Model
 from declsat.relational.blame.figures import duration_words
 from declsat.relational.violations import Violation
@@ -22,8 +21,8 @@ _EVENTS_PER_REASON = 12
 _REASONS_PER_RULE = 12
 
 
-def story_view(findings: Findings, repair: TraceRepair | None = None) -> RenderableType:
-    """`findings` are those of a log of one case."""
+def story_view(findings: Findings, repaired: Findings | None = None) -> RenderableType:
+    """`findings` are those of a log of one case, and `repaired` those of its repair."""
     (log,) = findings.batches()
     trace, violations = log[0], findings.violations_in(0, log).of_trace(0)
     keys = Model(tuple(findings.model[rule] for rule in findings.violated_by(0))).condition_keys
@@ -38,11 +37,12 @@ def story_view(findings: Findings, repair: TraceRepair | None = None) -> Rendera
     if at_risk := [rule for rule in findings.doubtful_in(0) if findings.holds[0, rule]]:
         parts.append(text(f"Another order of the tied events would break {rules_text(findings.model, at_risk)}."))
     parts += map(section_view, findings.case_sections(0) if findings.case_sections else ())
-    if violations and repair is not None:
+    if violations and repaired and repaired.repairs:
+        (repair,) = repaired.repairs
         lines = [outcome(repair, findings.model), *(f"{each}." for each in shift_sentences(trace, repair.moves))]
         alignment = AlignmentRows(trace, repair.moves, folded=len(trace) > MOST_EVENTS)
         rows: list[RenderableType] = [alignment, text(LEGEND, FAINT)] if repair.moves else []
-        parts.append(section("The repair", paragraphs(Group(*map(text, lines)), *rows)))
+        parts.append(section("The repair", paragraphs(Group(*map(text, lines)), *rows, *map(text, repaired.remarks))))
     return paragraphs(*parts)
 
 
