@@ -27,6 +27,8 @@ def order(file_of):
     [
         "_CASE_KEY,ACTIVITY_EN,EVENTTIME",
         "CASES._CASE_KEY,ACTIVITIES.ACTIVITY_DE,ACTIVITIES.EVENTTIME",
+        "HR Case Ref,IncidentActivity_Type,DateStamp",
+        "cas:concept:name,ACTIVITY_NL,time:timestamp",
         "c_caseid,c_eventname,c_time",
         "PROC_INST_ID_,ACT_NAME_,END_TIME_",
         "Case_ID,Activity,Event_end",
@@ -184,6 +186,19 @@ def test_unknown_headers_get_the_options_that_their_content_suggests(file_of):
     with pytest.raises(LogError, match="suggests case='Ticket', activity='What', timestamp='Logged'") as caught:
         read_log(file_of("\n".join(rows)))
     assert " ".join(caught.value.flags) == "--case-column Ticket --activity-column What --timestamp-column Logged"
+
+
+@pytest.mark.parametrize("cells", [("NA", "5"), ("5 kg", "6 kg"), ("01/02/2024", ""), ('"1,234"', "")])
+def test_columns_with_one_fault_share_one_warning(file_of, cells):
+    rows = [f"1,a,{EARLY}" + f",{cell}" * 6 for cell in cells]
+    with pytest.warns(DeclsatWarning, match="under 'u', 'v', 'w', 'x' and 2 more: .* cells, the first being") as caught:
+        read_log(file_of("\n".join(["case,activity,time,u,v,w,x,y,z", *rows])))
+    assert len(caught) == 1
+
+
+def test_days_as_a_spreadsheet_counts_them(order):
+    with pytest.warns(DeclsatWarning, match="Excel's days"):
+        assert order("case,activity,changed_on\n1,b,45428.6\n1,a,45428.4") == "ab"
 
 
 def test_a_table_without_a_header(file_of):

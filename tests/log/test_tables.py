@@ -129,9 +129,10 @@ def test_paths_that_are_no_files(file_of, tmp_path):
     ("text", "message"),
     [
         ("case,activity,x\n1,a\n", "fewer cells than the header.*line 2"),
-        ("case,activity,x,x\n1,a,1,2\n", r"column 4 is read as 'x \(4\)'"),
+        ("case,activity,x,x\n1,a,1,2\n", r"column 4, read as 'x \(4\)'"),
         ("case,activity\n1.23457E+15,a\n", "rounded numbers"),
         ("case,activity\n1,Ship\n1,ship\n", "differ only in letter case"),
+        ("case,activity\n1,Ship it\n1,Ship\xa0it\n", "differ only in letter case or spaces"),
         ("case,activity,time\n1,a,2024-01-01T00:00Z\n1,b,2024-01-02T00:00", "only some timestamps have a zone"),
     ],
 )

@@ -9,6 +9,8 @@ from unicodedata import normalize
 from declsat.errors import suggestion
 from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY
 
+_LONGEST_NAME = 80
+
 
 def folded(name: str) -> str:
     """The name without letter case, spaces and punctuation."""
@@ -28,7 +30,7 @@ class Role:
     usual: str
     """Other names, folded and without accents, the likeliest first."""
     possible: str = ""
-    """Names that count only in a table, and only if no other column has one of them."""
+    """Patterns of names that count only in a table, and only if no other column fits one."""
 
     @cached_property
     def _ranks(self) -> dict[str, int]:
@@ -43,9 +45,14 @@ class Role:
         """Failing a usual name, the only possible one. Databases and Celonis put `TABLE.` before a column's name."""
         if found := self.find(names):
             return found
-        known = {*self._ranks, *self.possible.split()}
-        suited = [name for name in names if {unaccented(name), unaccented(name.rpartition(".")[2])} & known]
+        suited = [name for name in names if self._is_possible(name) or self._is_possible(name.rpartition(".")[2])]
         return suited[0] if len(suited) == 1 else None
+
+    def _is_possible(self, name: str) -> bool:
+        plain = unaccented(name[:_LONGEST_NAME])
+        return plain in self._ranks or (
+            plain != "" and re.fullmatch(self.possible.replace(" ", "|"), plain) is not None
+        )
 
 
 def _identifiers(nouns: str) -> str:
@@ -62,7 +69,7 @@ CASE = Role(
     + _identifiers("fall caso zaak casus przypadek przypadku sprawa sprawy pripad pripadu arende tapaus cas"),
     # The words for a file of work, and the numbers of SAP's documents.
     _identifiers("vorgang vorgangs dossier expediente pratica sag sak")
-    + " vbeln ebeln belnr banfn aufnr qmnum objectid",
+    + r" vbeln ebeln belnr banfn aufnr qmnum objectid casconceptname \w*case(id|key|ref|number|no|nr|code)",
 )
 ACTIVITY = Role(
     "activity",
@@ -72,7 +79,8 @@ ACTIVITY = Role(
     " activite nomactivite nomdelactivite actividad nombreactividad nombredelaactividad attivita nomeattivita"
     " atividade nomedaatividade actividade activiteit aktivitet aktywnosc czynnosc aktivita aktiviteetti"
     " tatigkeit taetigkeit prozessschritt ereignis evenement evento gebeurtenis zdarzenie udalost handelse",
-    "tcode transactioncode transaktionscode aufgabe aktion tache tarea tarefa taak actie accion azione",
+    "tcode transactioncode transaktionscode aufgabe aktion tache tarea tarefa taak actie accion azione"
+    r" \w*(activity|aktivitat|activite)(name|type|label|description|desc|code|text) activity(?!no|nr|at|on|ts|dt)\w\w",
 )
 TIMESTAMP = Role(
     "timestamp",

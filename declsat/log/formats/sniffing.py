@@ -45,7 +45,8 @@ _BY_XML_ROOT = {
     "error": "a server's error message, not a log. Download the file again.",
 }
 _XML_START = r"[\s\0]*<(?:[?!]|[\w:]+(?:[\s/]|>(?![,;|])|$))"
-_JSON_START = r'\s*(?:\{\s*(?:"[^"]*"\s*:|\})|\[\s*(?:[\[{\]]|"[^"]*"\s*[,\]]\s*["\]]))'
+# JSON has no comments, but saying so is better than reading it as a table.
+_JSON_START = r'(?:\s*(?:```|//|/\*|#).*\n)*+\s*(?:\{\s*(?:"[^"]*"\s*:|\})|\[\s*(?:[\[{\]]|"[^"]*"\s*[,\]]\s*["\]]))'
 _MODEL_START = r"(?m)(?:[ \t\r]*(?:#.*)?\n)*+(?:[A-Za-z][\w -]*\[[^\]\n]+\] *(?:\||\r?$)|activity [^,;|\t\n]+$|LTLf: )"
 
 

@@ -16,6 +16,7 @@ from declsat.log.formats.roles import listing, named
 from declsat.log.formats.tabular.keyed_rows import KeyedTrace, table_of_traces
 from declsat.log.formats.tabular.row_faults import RowFaults
 from declsat.log.formats.tabular.table import Table
+from declsat.log.formats.tabular.time_profile import TimestampProfile
 from declsat.log.formats.timestamps import NotADateError
 from declsat.log.log import NO_TIME
 from declsat.values import Value
@@ -129,9 +130,12 @@ def _unless_epoch(time: Value | None) -> Value | None:
 
 def _times(stamps: Sequence[tuple[str, Value | None]], kind: str, assembler: Assembler) -> list[int]:
     """Each timestamp comes after the id of the event or object that has it."""
+    column, clock, profile = Column.of(stamp for _, stamp in stamps), assembler.clock, TimestampProfile()
+    profile.add(column)
+    profile.settle(clock, [], assembler.notes)
     try:
-        times: list[int] = assembler.clock.times_of(Column.of(stamp for _, stamp in stamps)).tolist()
+        times: list[int] = clock.times_of(column).tolist()
     except NotADateError as fault:
         name, stamp = stamps[fault.index]
-        raise LogError(f"the {kind} {name!r} has the malformed time {stamp!r:.60}", assembler.source) from None
+        raise LogError(f"the {kind} {name!r}: {clock.explain(stamp, 'time')}", assembler.source) from None
     return times

@@ -44,7 +44,8 @@ def column_names(header: Sequence[str], notes: Notes) -> list[str]:
     for number, cell in enumerate(header, 1):
         name = _CASE_MARK.sub(CASE_PREFIX, cell) or f"column {number}"
         if name in names:
-            notes.add(f"{name!r} names several columns; column {number} is read as {f'{name} ({number})'!r}")
+            first = f"being column {number}, read as {f'{name} ({number})'!r}"
+            notes.count("a name stands over several columns", 1, "column", first, key=name, remedy="Rename them.")
         while name in names:
             name = f"{name} ({number})"
         names[name] = None

@@ -48,7 +48,9 @@ class RowFaults:
         places = sorted({place for place, _ in self.skipped})
         if short := sorted(set(self.short).difference(places)):
             message = "a row has fewer cells than the header, so its last columns are read as empty"
-            self._notes.count(message, len(short), "row", f"on {self._unit} {short[0]}")
+            self._notes.count(
+                message, len(short), "row", f"on {self._unit} {short[0]}", remedy="Is a cell left out before them?"
+            )
         if len(self.skipped) == 1:
             self._notes.add(f"skipped 1 row, on {self._unit} {places[0]}: {self.skipped[0][1]}")
         elif self.skipped:

@@ -40,7 +40,9 @@ class TableSurvey:
         names = cases.mapped(name_text)
         is_rounded = any(isinstance(case, float) and abs(case) >= 2**53 for case in cases.values)
         if is_rounded or (self._table.is_untyped and re.search(_ROUNDED_NUMBER, "\n".join(map(str, names.values)))):
-            self._assembler.notes.add("the case ids look like rounded numbers, so different cases may have merged")
+            self._assembler.notes.add(
+                "the case ids look like rounded numbers, so different cases may have merged. Export them as text."
+            )
         self._timestamps.add(stamps)
         self._activities.update(map(name_text, piece.column(roles.activity).values))
         payload = piece.without(*self._not_in_payload)
@@ -79,7 +81,9 @@ class TableSurvey:
     def _note_activities_in_two_spellings(self) -> None:
         spellings: dict[str, str] = {}
         for activity in sorted(self._activities):
-            if (other := spellings.setdefault(activity.casefold(), activity)) != activity and len(activity) > 1:
-                message = f"{other!r} and {activity!r} differ only in letter case, but are two activities"
-                self._assembler.notes.add(message)
+            if (other := spellings.setdefault(" ".join(activity.casefold().split()), activity)) != activity and len(
+                activity
+            ) > 1:
+                cause = f"{other!r} and {activity!r} differ only in letter case or spaces, but are two activities"
+                self._assembler.notes.add(f"{cause}. Spell them alike.")
                 return

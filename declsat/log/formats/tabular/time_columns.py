@@ -46,6 +46,7 @@ _HOUR_WORDS = {
 _TIME_OF_DAY = r"(?i)\d{1,6}|\d\d?([:.]\d\d){1,2}([.,]\d+)? ?([ap]m)?"
 # Dates in digits, and seconds to nanoseconds since 1970 for the years 2000 to 2038.
 _DIGITS = r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}|\d{6})?|(9[5-9]|1\d\d|2[01]\d)\d{7}(\d{3}){0,3}([.,]\d+)?"
+_EXCEL_DAYS = r"(3[6-9]|4\d)\d{3}([.,]\d+)?"
 
 
 @dataclass(frozen=True)
@@ -132,9 +133,12 @@ def _holds_moments(name: str, column: Column) -> bool:
     texts = _texts(column)
     if 2 * sum(shape_of(text) is CellShape.DATE for text in texts) > len(texts):
         return True
-    is_number = _says(name, _IDENTIFIER) or not texts or not all(re.fullmatch(_DIGITS, text) for text in texts)
+    if not texts or _says(name, _IDENTIFIER):
+        return False
+    if _says(name, _TIME):
+        return all(re.fullmatch(f"{_DIGITS}|{_EXCEL_DAYS}", text) for text in texts)
     # Times lie further apart than the numbers of documents, which have as many digits.
-    return not is_number and (_says(name, _TIME) or _gap(texts) > 10)
+    return all(re.fullmatch(_DIGITS, text) for text in texts) and _gap(texts) > 10
 
 
 def _gap(texts: list[str]) -> float:

@@ -1,7 +1,7 @@
 """Types for columns of text. A column is judged as a whole, so that no batch reads a cell differently."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -88,9 +88,8 @@ class TypeInference:
         profile, convert = self._profiles[name], self._by_shape(name)
         if not profile.has_gap_words:
             return convert
-        message = f"the column {name!r} holds no other text, so words for a gap are read as missing"
-        gap = CellShape.GAP_WORD
-        self._notes.count(message, profile.counts[gap], "cell", f"being {profile.examples[gap]!r}")
+        message = "in a column that holds no other text, words for a gap are read as missing"
+        self._note(message, name, [CellShape.GAP_WORD], "Leave such cells empty to say so.")
         return lambda cell: None if cell in GAP_WORDS else convert(cell)
 
     def _by_shape(self, name: str) -> Conversion:
@@ -105,17 +104,25 @@ class TypeInference:
             return self._to_dates(name)
         if profile.mostly(CellShape.BOOLEAN):
             return _of_text(lambda text: spelled(text) if shape_of(text) is CellShape.BOOLEAN else _if_exact(text))
-        if profile.mostly(CellShape.QUANTITY, *NUMBERS):
-            example = profile.examples.get(CellShape.QUANTITY) or " and ".join(sorted(profile.currencies))
-            self._notes.add(f"the column {name!r} has units ({example!r}), so it is text and compares with no number")
+        if profile.mostly(CellShape.QUANTITY, *NUMBERS) and (profile.counts[CellShape.QUANTITY] or profile.currencies):
+            message = "a column has units or several currencies, so it is text and compares with no number"
+            self._note(message, name, [CellShape.QUANTITY, *NUMBERS], "Put the unit in a column of its own.")
         return _of_text(_if_exact)
 
     def _note_strays(self, name: str, kind: str, shapes: tuple[CellShape, ...]) -> None:
         profile = self._profiles[name]
         fitting = (*shapes, *_NO_VALUE) if profile.has_gap_words else (*shapes, CellShape.MISSING)
         if strays := [shape for shape in profile.examples if shape not in fitting]:
-            message = f"the column {name!r} holds {kind}, but also text that compares with none of them"
-            self._notes.count(message, profile.count(strays), "cell", f"being {profile.examples[strays[0]][:40]!r}")
+            message = f"a column holds {kind}, but also text that compares with none of them"
+            self._note(message, name, strays, "Correct those cells, or leave them empty.")
+
+    def _note(self, message: str, name: str, shapes: Sequence[CellShape], remedy: str, outcome: str = "") -> None:
+        """Note that the message is true of the column's cells of these shapes."""
+        profile = self._profiles[name]
+        example = next(profile.examples[shape] for shape in shapes if shape in profile.examples)
+        self._notes.count(
+            message, profile.count(shapes), "cell", f"being {example[:40]!r}{outcome}", key=name, remedy=remedy
+        )
 
     def _decimal_mark(self, name: str) -> str:
         profile = self._profiles[name]
@@ -132,8 +139,10 @@ class TypeInference:
         else:
             mark = "," if own == "," and self._separator == ";" else "."
         if own == "," or mark == "," or self._separator == ";" or may_be_grouped or marks:
-            reading = f"in the column {name!r}, {example!r} is ambiguous and is read as {number_in(example, mark)}"
-            self._notes.add(f"{reading}. Name the decimal mark with {flag('decimal')}.")
+            remedy, outcome = f"Name the decimal mark with {flag('decimal')}.", f", read as {number_in(example, mark)}"
+            self._note(
+                "a point or comma before three digits is ambiguous", name, cells.AMBIGUOUS_NUMBERS, remedy, outcome
+            )
         return mark
 
     def _to_numbers(self, mark: str) -> Conversion:
@@ -152,8 +161,11 @@ class TypeInference:
         order, clock = self._profiles[name].day_order, self._clock
         day_first = clock.day_first if order.day_first is None else order.day_first
         if day_first is None and order.ambiguous and clock.parse(order.ambiguous) is None:
-            cause = f"day and month are ambiguous in {order.ambiguous!r}, so the column {name!r} stays text"
-            self._notes.add(f"{cause}. Say which comes first with {flag('day_first')}.")
+            message, remedy = (
+                "day and month are ambiguous, so a column stays text",
+                f"Say which comes first with {flag('day_first')}.",
+            )
+            self._note(message, name, [CellShape.DATE], remedy)
             return _of_text(str)
         if order.ambiguous and day_first is not None:
             self._notes.record("day_first", day_first)
