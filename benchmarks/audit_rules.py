@@ -47,7 +47,7 @@ def _compare(page: Page, log: Log, rules: tuple[str, ...]) -> None:
         baseline = baseline or relational.seconds
         differing += sum(one != other for one, other in zip(relational.value, default.value, strict=True))
         times = figure(relational.seconds), ratio(relational.seconds, baseline), figure(default.seconds)
-        rows.append((f"`{rule}`".replace("|", "\\|"), f"{sum(map(bool, default.value)):,}", *times))
+        rows.append((f"`{rule}`", f"{sum(map(bool, default.value)):,}", *times))
     page.table(("rule", "cases violating", "relational s", "times the first", "MaxSAT with cross-check s"), rows)
     page.agreement("verdicts of both engines", len(log) * len(rules), differing)
 

@@ -51,7 +51,7 @@ class WorkingClock:
     """
 
     def __init__(self, calendar: Calendar, by_date: bool) -> None:
-        self._calendar, self._by_date = calendar, by_date
+        self._calendar, self.by_date = calendar, by_date
         self._timetable: _Timetable | None = None
 
     def between(self, one: Times, other: Times) -> Times:
@@ -73,7 +73,7 @@ class WorkingClock:
                 first, last = min(first, known.first_year), max(last, known.last_year)
             first, last = (min(max(year, _FIRST_YEAR), _LAST_YEAR) for year in (first, last))
             if known is None or (first, last) != (known.first_year, known.last_year):
-                known = self._timetable = _Timetable(self._calendar, self._by_date, first, last)
+                known = self._timetable = _Timetable(self._calendar, self.by_date, first, last)
             if abs(ticks) >= LONGER_THAN_ANY_GAP:
                 return known
             if ticks > 0 and last < _LAST_YEAR and known.reading(high) + ticks > known.ticks:

@@ -13,7 +13,7 @@ from declsat.model.syntax.spans import composed, excerpt
 from declsat.runtime.decoding import decode_chunks, detect_encoding, stream_chunks, xml_encoding
 from declsat.runtime.files import LOG_SUFFIXES, expanded
 
-_HEAD = 200
+_HEAD = 2000
 _ADVICE = "Name the file's encoding with --model-encoding (encoding= in read_model), or save it as UTF-8."
 
 

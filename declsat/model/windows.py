@@ -51,7 +51,7 @@ class Window:
     @cached_property
     def microseconds(self) -> tuple[int, int]:
         """The least and the greatest whole gap inside the window. For working time they are only outer bounds."""
-        least, greatest = self._ticks
+        least, greatest = self.ticks
         if self._counts_dates and least:
             least = min((least - 1) * _SHORTEST_DATE + 1, LONGER_THAN_ANY_GAP)
         return least, greatest if self.calendar is None else LONGER_THAN_ANY_GAP
@@ -62,25 +62,26 @@ class Window:
 
     def contains(self, one: Times, other: Times) -> Any:
         """Whether the gap between two times, in either order, lies in the window."""
-        gap, (least, greatest) = self._ticks_between(one, other), self._ticks
+        gap, (least, greatest) = self._ticks_between(one, other), self.ticks
         return (gap >= least) & (gap <= greatest)
 
     def after(self, time: Times) -> tuple[Times, Times]:
         """The first and the last time from `time` on that lies in the window, as do all between them."""
-        (least, greatest), clock = self._ticks, self._clock
+        (least, greatest), clock = self.ticks, self.clock
         if clock is None:
             return time + least, time + greatest
         return clock.first_at(time, least) if least else time, clock.first_at(time, greatest + 1) - 1
 
     def before(self, time: Times) -> tuple[Times, Times]:
         """The first and the last time up to `time` that lies in the window, as do all between them."""
-        (least, greatest), clock = self._ticks, self._clock
+        (least, greatest), clock = self.ticks, self.clock
         if clock is None:
             return time - greatest, time - least
         return clock.first_at(time, -greatest), clock.first_at(time, 1 - least) - 1 if least else time
 
     @cached_property
-    def _ticks(self) -> tuple[int, int]:
+    def ticks(self) -> tuple[int, int]:
+        """The least and the greatest gap inside the window, in microseconds, or in ticks of `clock` if it has one."""
         low, high = (Fraction(str(end)) * UNITS[self.unit].ticks for end in (self.minimum, self.maximum))
         return min(math.ceil(low), LONGER_THAN_ANY_GAP), min(math.floor(high), LONGER_THAN_ANY_GAP)
 
@@ -89,9 +90,9 @@ class Window:
         return UNITS[self.unit].ticks == 1
 
     @property
-    def _clock(self) -> WorkingClock | None:
+    def clock(self) -> WorkingClock | None:
         return None if self.calendar is None else working_clock(self.calendar, by_date=self._counts_dates)
 
     def _ticks_between(self, one: Times, other: Times) -> Times:
-        clock = self._clock
+        clock = self.clock
         return abs(one - other) if clock is None else clock.between(one, other)

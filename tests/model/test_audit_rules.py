@@ -19,6 +19,7 @@ SOUND = [
     "A.x-max(date of birth of earlier Bill of Lading) >= 90s",
     'min("of all" of later "where (in log)") = 0 and avg(x of all Log in) in (1, 2)',
     'A.n is count(all a where T.note is "a ) b")',
+    'A.end - A.start is 2h or A.end - A.start in (1d, 90m, "2h")',
     "(count(all a), A.x) >= (2, 1)",
     "A.time:timestamp > A.start + 1.5 days or 15m <= A.end - A.start",
 ]
@@ -127,6 +128,10 @@ def test_a_duration_is_seconds_only_beside_dates():
         operands(f"A.end - A.start > {text}")[2].value for text in ("90s", "15m", "2h", "3d", "1.5ms", "2 hours")
     ]
     assert seconds == [90, 900, 7200, 259_200, 0.0015, 7200]
+    assert [each.value for each in operands("A.x - 1 is 2m or A.x - 1 in (1h)") if isinstance(each, Duration)] == [
+        120,
+        3600,
+    ]
     assert operands("A.size = 5m")[1] == operands("A.size is 5m")[1] == operands('A.x - 1 = "5m"')[2] == Constant("5m")
     assert "duration only beside a date" in warnings_of("Absence[a] |A.wait > 2h")[0]
 
@@ -213,6 +218,8 @@ def test_minerfuls_csv(tmp_path):
     expected = 'Absence2["it\'s; new"]\nPrecedence[a, b]\nChain Precedence[a, b]\nResponse[a, {b, c}]'
     assert read_model(path) == read_model(path, dialect="minerful") == parse_model(expected)
     assert parse_model('Constraint,Template,Activation,Target\n"Init(a, b)",Init,"a, b",')[0].first == ("a, b",)
+    resaved = "sep=,\n\"'Target'\", 'Template' ,'Activation'\n'a', 'Precedence' ,'b'\n,,"
+    assert parse_model(resaved) == parse_model("Precedence[a, b]")
     with pytest.raises(ModelError, match="line 2, column 1: Response needs an activation and a target"):
         parse_model(f"{rows[0]}\n'Response(a)';'Response';'a'")
 

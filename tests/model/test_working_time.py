@@ -128,6 +128,8 @@ def test_keys_and_values_that_start_like_these_lines_keep_their_meaning():
         ("calendar Mon-Fri ../../etc", 18, "not a time zone"),
         ("calendar Mon to Fri", 14, "Mon-Fri"),
         ("calender Mon-Fri 09:00-17:00", 1, "written like 'calendar"),
+        ("calendar: Mon-Sat", 1, "without a colon"),
+        ("calendar Mon-Fri: 09:00-17:00", 1, "without a colon"),
         ("holiday IT", 1, "Did you mean 'holidays'"),
         ("holidays XX", 10, "not the code of a country"),
         ("holidays Itly", 10, "Did you mean 'IT'"),
@@ -138,5 +140,5 @@ def test_keys_and_values_that_start_like_these_lines_keep_their_meaning():
 )
 def test_a_faulty_line_is_an_error_with_its_place(line, column, message):
     with pytest.raises(ModelError, match=message) as raised:
-        parse_model(f"Init[a]\n{line}")
+        parse_model(f"Init[a] | |0,1,bd\n{line}")
     assert (raised.value.line, raised.value.column) == (2, column)

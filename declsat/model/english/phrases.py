@@ -63,7 +63,7 @@ def condition_words(condition: Condition, names: Mapping[str, str] | None = None
         case c.Within():
             return f"a time {_within_words(condition, names)}"
         case c.Membership(term, members, negated):
-            listed = activity_words(value_words(member.value) for member in members)
+            listed = activity_words(_term_words(member, names) for member in members)
             return f"{_term_words(term, names)} {'other than ' if negated else ''}{listed}"
         case c.ProductComparison(lefts, comparator, rights):
             left, right = (", ".join(_term_words(term, names) for term in side) for side in (lefts, rights))

@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from typing import TypeAlias
 
 from declsat.model.calendars import Calendar
+from declsat.model.conditions import Within
 from declsat.model.constraints import Constraint
 from declsat.model.formats.calendar_lines import CALENDAR_LINE, with_holidays, with_week
 from declsat.model.formats.decl_lines import declaration_keyword, without_comment
@@ -21,7 +22,6 @@ _Values: TypeAlias = dict[tuple[type, Value | None], Value]
 
 _RANGE_START = re.compile(r"(?:integer|int|float)\s+(?:between|from)\b", re.IGNORECASE)
 _RANGE = re.compile(r"(\w+)\s+\w+\s+(\S+)\s+(?:and|to)\s+(\S+)", re.IGNORECASE)
-_WITHOUT_COLON = "Working time is declared without a colon, as in 'calendar Mon-Fri' and 'holidays IT'."
 
 
 class Declarations:
@@ -83,9 +83,12 @@ class Declarations:
             declared.doubtful_keys,
         )
         for key, line in self._named_like_keywords.items():
-            if key not in self._bound_keys and key not in model.condition_keys:
-                advice = "A constraint has square brackets." if is_template(key) else _WITHOUT_COLON
-                line.warn(f"this is read as the values of a key. {advice}")
+            if key in self._bound_keys or key in model.condition_keys:
+                continue
+            if is_template(key):
+                line.warn("this is read as the values of a key. A constraint has square brackets.")
+            elif any(isinstance(test, Within) and test.window.calendar for test in model.tests):
+                raise line.error("working time is declared without a colon, as in 'calendar Mon-Fri' or 'holidays IT'.")
         return model
 
     def _activity(self, name: Span) -> None:
@@ -137,7 +140,7 @@ class Declarations:
             for key in keys:
                 self._replace_domain(key, _range(body), line)
         else:
-            if is_template(keys[0]) or keys[0].lower() in ("calendar", "holidays"):
+            if is_template(keys[0]) or CALENDAR_LINE.match(keys[0].partition(":")[0]):
                 self._named_like_keywords.setdefault(keys[0], line)
             self._list(body, lambda listed: self._add_values(keys, listed))
 

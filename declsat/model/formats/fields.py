@@ -53,7 +53,8 @@ def with_fields(
         )
     first, second = [*filled, Span(""), Span("")][:2]
     activation = parse_condition(first, ConditionContext(prefixes, ACTIVATION, declared))
-    correlation = parse_condition(second, ConditionContext(prefixes, TARGET, declared, _NO_AGGREGATE))
+    no_aggregate = _NO_AGGREGATE if template.kind is Kind.RELATION else ""
+    correlation = parse_condition(second, ConditionContext(prefixes, TARGET, declared, no_aggregate))
     if TARGET in events_in(activation):
         advice = "Use A. for its keys." if template.arity == 1 else "Move what reads the target to the second field."
         raise first.error(f"the first field of {template.name} can read only the activation. {advice}")

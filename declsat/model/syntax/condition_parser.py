@@ -144,7 +144,8 @@ class _ConditionBuilder:
 
     def membership(self, subject: ParseNode | Token, token: Token) -> Condition:
         negated, members = token.meaning
-        return c.Membership(_Sides(self._context, subject, None, Comparator.EQ).left(subject), members, negated)
+        sides = _Sides(self._context, subject, None, Comparator.EQ)
+        return c.Membership(sides.left(subject), tuple(map(sides.constant, members)), negated)
 
     def comparison(self, left: ParseNode | Token, sign: Token, right: ParseNode | Token) -> Condition:
         sides = _Sides(self._context, left, right, sign.meaning)
@@ -180,10 +181,17 @@ class _Sides:
     def right(self, part: ParseNode | Token) -> Term:
         return self._term(part, self._is_key_on_right, in_sum=False)
 
+    def constant(self, token: Token) -> c.Constant:
+        """After `is` and in a list all is taken for a value, but beside a difference `2h` is still a duration."""
+        written = token.span.text
+        is_duration = self._may_be_seconds and looks_like_duration(written) and written not in self._context.declared
+        constant: c.Constant = (is_duration and parse_duration(token.span)) or token.meaning
+        return constant
+
     def _term(self, part: ParseNode | Token, is_key: Callable[[Word], bool], in_sum: bool) -> Term:
         part = ungrouped(part)
         if isinstance(part, Token):
-            operand: Term | Word = part.meaning
+            operand: Term | Word = self.constant(part) if isinstance(part.meaning, c.Constant) else part.meaning
             return self._settle(operand, is_key(operand), in_sum) if isinstance(operand, Word) else operand
         if part.rule == "negative":
             return c.Arithmetic(c.Constant(0), "-", self._term(part.children[1], is_key, True))

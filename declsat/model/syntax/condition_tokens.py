@@ -123,7 +123,7 @@ class Tokeniser:
             return Token("IS", span, Comparator.NE if match["is_not"] else Comparator.EQ)
         return Token(str(match.lastgroup), span, _COMPARATORS.get(match[0]))
 
-    def _members(self) -> tuple[Constant, ...]:
+    def _members(self) -> tuple[Token, ...]:
         opening, members = self._up_to(self._at + 1), []
         while self._more():
             quoted = QUOTED.match(self._text, self._at)
@@ -131,7 +131,7 @@ class Tokeniser:
             if (prefix := _PREFIX.match(member.text)) and prefix[1] in self._context.events:
                 raise member.error("a list holds values, not keys. Compare with '=' and 'or', or quote the text.")
             self._refuse_hidden_aggregate(member)
-            members.append(self._constant(member))
+            members.append(Token("OPERAND", member, self._constant(member)))
             if self._up_to(self._at + 1).text == ")":
                 return tuple(members)
         raise opening.error("this '(' is never closed.")

@@ -73,7 +73,7 @@ def condition_text(condition: Condition, *, in_atom: bool = False) -> str:
         case c.Within(anchor, window):
             return f"within({anchor + ', ' if anchor else ''}{window_text(window).replace(',', ', ')})"
         case c.Membership(term, members, negated):
-            listed = ", ".join(value_text(member.value) for member in members)
+            listed = ", ".join(_constant_text(member) for member in members)
             return f"{_left_text([term])} {'not in' if negated else 'in'} ({listed})"
         case c.ProductComparison(lefts, comparator, rights):
             return f"({_left_text(lefts)}) {comparator.value} ({_right_text(lefts, rights, in_atom)})"
@@ -109,9 +109,13 @@ def _right_text(lefts: Sequence[Term], terms: Sequence[Term], in_atom: bool) -> 
     """Text stays bare only opposite prefixed keys, where it cannot be taken for a key."""
     is_clear = not in_atom and all(isinstance(left, c.Attribute) for left in lefts)
     return ", ".join(
-        value_text(term.value) if is_clear and type(term) is c.Constant else _term_text(term, '"', dotted=True)
+        _constant_text(term) if is_clear and isinstance(term, c.Constant) else _term_text(term, '"', dotted=True)
         for term in terms
     )
+
+
+def _constant_text(constant: c.Constant) -> str:
+    return f"{constant.amount}{constant.unit}" if isinstance(constant, c.Duration) else value_text(constant.value)
 
 
 def _holds_text(term: Term) -> bool:
@@ -122,12 +126,10 @@ def _holds_text(term: Term) -> bool:
 
 def _term_text(term: Term, mark: str, dotted: bool, least_strength: int = 0) -> str:
     match term:
-        case c.Duration(amount=amount, unit=unit):
-            return f"{amount}{unit}"
         case c.Aggregate():
             return aggregate_text(term)
         case c.Constant(value):
-            return quote(value, mark) if isinstance(value, str) else value_text(value)
+            return quote(value, mark) if isinstance(value, str) else _constant_text(term)
         case c.Attribute(event, key):
             return f"{event}.{words_text(key)}" if dotted or event != SELF else words_text(key)
         case c.Arithmetic(left, sign, right):
