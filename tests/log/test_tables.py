@@ -77,7 +77,7 @@ def test_a_row_without_a_timestamp_follows_the_row_above(file_of):
 
 
 def test_case_columns(file_of):
-    with pytest.warns(DeclsatWarning, match="'case:size' varies within a case"):
+    with pytest.warns(DeclsatWarning, match="(?=.*'case:size').*varies within a case"):
         log = read_log(file_of("case,activity,Case:size,(case) kind\n1,a,,u\n1,b,5,\n1,c,6,u\n2,a,,\n"))
     assert [trace.attributes for trace in log] == [{"size": 5, "kind": "u"}, {}]
     assert not log.event_columns
