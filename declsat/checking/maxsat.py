@@ -26,6 +26,7 @@ from declsat.model.constraints import Constraint
 from declsat.model.model import Model
 from declsat.model.translation import activated, translate
 from declsat.predicates.comparisons import Comparisons
+from declsat.runtime.processes import keep_freed_memory
 from declsat.solvers.interface import Problem, Solver, Status
 from declsat.values import ValueOrder
 
@@ -43,6 +44,7 @@ class Verdicts(NamedTuple):
 
 def solve_verdicts(log: Log, model: Model, order: ValueOrder, solver: Solver) -> Verdicts:
     """Here a vacuous constraint holds."""
+    keep_freed_memory()
     selection, blocks = Selection(Comparisons(log, order)), _Blocks(solver)
     answers = np.empty((len(model), len(log)), dtype=np.uint8)
     singles = set(range(len(model)))

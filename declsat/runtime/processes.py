@@ -1,4 +1,4 @@
-"""Cores, and the end of child processes."""
+"""Cores, memory, and the end of child processes."""
 
 import math
 import os
@@ -16,6 +16,14 @@ def usable_cores() -> int:
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         return min(cores, math.ceil(int(quota) / int(period)))
     return cores
+
+
+def keep_freed_memory() -> None:
+    """Spare large arrays the cost of fresh pages. glibc hands freed memory back to the system at once, unless a larger
+    block was freed before, which it heeds up to 32 MiB. This block is never touched, and elsewhere changes nothing."""
+    import numpy as np
+
+    np.empty(2**25 - 2**16, dtype=np.uint8)
 
 
 def kill_descendants(pid: int) -> None:

@@ -1,11 +1,13 @@
 import gzip
 import random
+import threading
 from xml.etree import ElementTree
 
 import pytest
 
 from declsat import DeclsatError, LimitError, LogError, limits
 from declsat.log.formats import byte_streams
+from declsat.runtime import read_ahead
 from tests.conftest import ROOT
 from tests.log.xes_snippets import at, attribute, event, log_of
 
@@ -113,3 +115,18 @@ def test_the_limit_on_expansion(read, monkeypatch):
     monkeypatch.setattr(byte_streams, "_HARMLESS_BYTES", 2**20)
     with pytest.raises(LimitError, match="500 times its size"):
         read(gzip.compress(b"<log>" + b" " * 2**22))
+
+
+def test_no_reading_thread_outlasts_a_refusal(read, monkeypatch):
+    monkeypatch.setattr(byte_streams, "CHUNK_BYTES", 50)
+    monkeypatch.setattr(read_ahead, "usable_cores", lambda: 2)
+    with pytest.raises(LogError, match="no activity"):
+        read(log_of(event("a"), head="<trace><event/></trace>" * 20))
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("declsat-reader")]
+
+
+@pytest.mark.parametrize("key", ["k" * 300, "k" * 300 + "&amp;"])
+def test_a_long_key_is_read_and_checked_like_any_other(read, key):
+    assert read(log_of(event("a", attribute("int", key, 7)))).column(key.replace("&amp;", "&"))[0] == 7
+    with pytest.raises(LogError, match="line 3: the XML is malformed"):
+        read(log_of(event("a", attribute("int", key + "&", 7))))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator
+from contextlib import nullcontext
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -19,6 +20,7 @@ from declsat.log.formats.xes.blocks import read_blocks
 from declsat.log.formats.xes.notation import Notation
 from declsat.log.formats.xes.tags import Tags
 from declsat.log.log import Log
+from declsat.runtime.processes import keep_freed_memory
 from declsat.runtime.read_ahead import read_ahead
 from declsat.values import EPOCH, Value
 
@@ -30,10 +32,14 @@ _CLASSIFIER_KEY = re.compile(r"'([^']*)'|(\S+)")
 
 def read_xes(source: ByteSource, assembler: Assembler) -> Iterator[Log]:
     """In a large file, unpacking, parsing and gathering each work on a block of their own."""
-    reader, ahead = _XesReader(assembler), read_ahead if source.is_large else iter
-    blocks = ahead(read_blocks(source, assembler.options.encoding))
-    for tags in ahead(Tags(block, source.name) for block in blocks):
-        yield assembler.assemble(reader.draft(tags))
+    reader, ahead = _XesReader(assembler), read_ahead if source.is_large else nullcontext
+    keep_freed_memory()
+    with (
+        ahead(read_blocks(source, assembler.options.encoding)) as blocks,
+        ahead(Tags(block, source.name) for block in blocks) as parsed,
+    ):
+        for tags in parsed:
+            yield assembler.assemble(reader.draft(tags))
 
 
 class _XesReader:

@@ -24,6 +24,8 @@ from declsat.log.formats.xes.byte_matrices import MAX_WIDTH, as_strings, equal_p
 
 _VALUE = b' value="'
 _BEFORE_VALUE = re.compile(rb'[\w:]+(?:\s+[\w:.]+="[^"]*")*\s*' + _VALUE)
+# The statistics of the BPI logs have megabytes of long keys, which this reads in a third of expat's time.
+_PLAIN_TAG = re.compile(rb'([a-z]+) key="([ !#-%\'-~]*+)" value="([ !#-%\'-~]*+)"(/?)>[ \t\r\n]*')
 _END_TAG = re.compile(r"/([^\s<>\x00-\x1f\x7f-\x9f]+)\s*>")
 _CUT_OFF = "the file is cut off"
 
@@ -143,6 +145,10 @@ class Tags:
         for text in texts:
             if text.startswith(b"/") and (match := _END_TAG.match(decoded(text))):
                 tags.append(Tag(match[1].rpartition(":")[2], match[1], -1, {}))
+                continue
+            if len(text) > MAX_WIDTH and (plain := _PLAIN_TAG.fullmatch(text)):
+                name, key, value, slash = map(bytes.decode, plain.groups())
+                tags.append(Tag(name, name, 0 if slash else 1, {"key": key, "value": value}))
                 continue
             try:
                 parser.Parse(b"<" + (text if text.isascii() else decoded(text).encode(errors="surrogatepass")))
