@@ -102,6 +102,30 @@ def test_explain_marks_the_late_event_and_tied_ones(declsat, folder):
     assert "1-2 rule 1 2 c 2024-05-06 00:00:00 1-2 3 b 2024-05-09 00:00:00 2 d late for rule 1" in words
 
 
+def test_with_ties_the_views_tell_certain_violations_from_doubtful_ones(declsat, folder):
+    (folder / "log.csv").write_text("case,activity,date\n1,a,2024-05-06\n1,b,2024-05-06\n2,b,2024-05-06\n")
+    (folder / "m.decl").write_text("Precedence[a, b]")
+    words = declsat("align log.csv m.decl --ties worst --report r.html").words
+    assert "Certain Depend on ties" in words
+    assert "1 2 100% 1 1 Every b is preceded by a" in words
+    assert "Certain: 1. Depending on the order of tied events: 1." in (folder / "r.html").read_text(encoding="utf-8")
+    assert "in another order the rule holds" in declsat("explain log.csv m.decl --case 1 --ties worst").words
+    assert "would break Rule 1: Every b" in declsat("explain log.csv m.decl --case 1 --ties best").words
+
+
+def test_a_shift_is_worded_in_every_view(declsat, folder):
+    assert "Ship came 3 d 17 h too late." in declsat(f"explain {EXAMPLE} --case o-108 --shift 1").words
+    assert "--shift" in declsat(f"explain {EXAMPLE} --case o-108").words
+    assert "Ship came 3 d 17 h too late." in declsat(f"repair {EXAMPLE} --shift 1 --report r.html").words
+    assert "Ship came 3 d 17 h too late." in (folder / "r.html").read_text(encoding="utf-8")
+
+
+def test_explain_sees_the_other_cases(declsat, folder):
+    (folder / "log.csv").write_text("case,activity,number\n1,Invoice,A-7\n3,Invoice,A-7\n")
+    (folder / "m.decl").write_text("Absence[Invoice] |count(all Invoice in log where same number) > 1")
+    assert "number A-7 is also in case 3" in declsat("explain log.csv m.decl --case 1 --no-repair").words
+
+
 def test_missing_values_can_be_the_least(declsat, folder):
     (folder / "m.decl").write_text("Absence[Cancel] |A.amount < 0 |")
     costs = [declsat(f"align orders.xes m.decl --format json --missing {how}").json for how in ("false", "bottom")]

@@ -13,7 +13,7 @@ from declsat.log.events import CASE_PREFIX, Trace
 from declsat.model.model import Model
 from declsat.relational.blame.figures import duration_words
 from declsat.relational.violations import Violation
-from declsat.report.findings import Findings
+from declsat.report.findings import Findings, RuleSummary
 from declsat.report.steps import outcome, shift_sentences
 from declsat.report.wording import counted, number, rules_text, score, sentence_case
 
@@ -35,7 +35,8 @@ def story_view(findings: Findings, repaired: Findings | None = None) -> Renderab
         by_rule = groupby(violations, lambda violation: violation.constraint)
         parts.append(section("Why", paragraphs(*(_why(findings, trace, rule, list(own)) for rule, own in by_rule))))
     if at_risk := [rule for rule in findings.doubtful_in(0) if findings.holds[0, rule]]:
-        parts.append(text(f"Another order of the tied events would break {rules_text(findings.model, at_risk)}."))
+        titles = (text(_title(findings.rule(rule))) for rule in at_risk)
+        parts.append(section("Another order of the tied events would break", *titles))
     parts += map(section_view, findings.case_sections(0) if findings.case_sections else ())
     if violations and repaired and repaired.repairs:
         (repair,) = repaired.repairs
@@ -84,8 +85,11 @@ def _why(findings: Findings, trace: Trace, position: int, violations: Sequence[V
         lines.append(text(f"and {counted(len(places) - len(lines), 'more reason')}; --format csv lists all", FAINT))
     if rule.doubtful:
         lines.append(text("This depends on the order of tied events: in another order the rule holds."))
-    title = text(rule.title if rule.name else f"Rule {position + 1}: {rule.title}")
-    return Group(title, indented(Group(text(rule.text, FAINT), *lines)))
+    return Group(text(_title(rule)), indented(Group(text(rule.text, FAINT), *lines)))
+
+
+def _title(rule: RuleSummary) -> str:
+    return rule.title if rule.name else f"Rule {rule.position + 1}: {rule.title}"
 
 
 def _place(trace: Trace, places: Sequence[int | None]) -> str:
