@@ -15,6 +15,7 @@ from declsat.log.carrying import carried_keys
 from declsat.log.events import Event
 from declsat.log.formats.assembly import Assembler
 from declsat.log.formats.byte_streams import ByteSource
+from declsat.log.formats.idle_options import note_idle_options, record_given_options
 from declsat.log.formats.json_logs import event_records
 from declsat.log.formats.json_text import JsonParser
 from declsat.log.formats.read_options import ReadArguments, ReadOptions
@@ -49,7 +50,7 @@ class EventStream:
     """
 
     def __init__(self, source: str | os.PathLike[str] | IO[Any], **options: Unpack[ReadArguments]) -> None:
-        self._source = source
+        self._source, self._given = source, [name for name, value in options.items() if value is not None]
         self.name = os.fspath(source) if isinstance(source, str | os.PathLike) else stream_name(source)
         self._assembler = Assembler(replace(ReadOptions.of(options), skip_bad_rows=True, sort=False), self.name)
         self._faults = RowFaults(self._assembler.options, self._assembler.notes)
@@ -67,12 +68,19 @@ class EventStream:
                 survey = TableSurvey(self._table, piece, self._assembler)  # A new key of JSON may be the timestamp.
             keys.update(piece.columns)
             yield from self._arrivals(survey, piece)
+        options, notes = self._assembler.options, self._assembler.notes
+        record_given_options(options, notes)
+        note_idle_options(self._given, options, sorted(keys), notes)
+        notes.give()
 
     def _pieces(self) -> Iterator[Piece]:
         batches = self._numbered_batches()
         number, lines = next(batches, (1, []))
         batches = chain([(number, lines)], batches)
-        if lines and log_format(lines[0].encode(), self.name) is LogFormat.DELIMITED:
+        is_delimited = bool(lines) and log_format(lines[0].encode(), self.name) is LogFormat.DELIMITED
+        self._assembler.notes.record("format", LogFormat.DELIMITED if is_delimited else LogFormat.JSON_LINES)
+        self._assembler.notes.record("encoding", self._assembler.options.encoding or "utf-8")
+        if is_delimited:
             yield from self._delimited_pieces(batches)
         elif lines and not lines[0].lstrip().startswith("{"):
             raise LogError("only CSV and JSON Lines can be followed, with one event on each line", self.name, number)

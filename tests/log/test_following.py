@@ -67,6 +67,11 @@ def test_a_doubt_is_warned_of_once():
     assert len(caught) == 1
 
 
+def test_an_option_without_effect_is_warned_of_at_the_end():
+    with pytest.warns(DeclsatWarning, match="--sheet .* no effect"):
+        list(EventStream(Pipe(["case,activity\n1,a\n"]), sheet="One"))
+
+
 def test_a_forgotten_case_carries_nothing():
     stream, payloads = EventStream(Pipe(["case,activity,x\n1,a,5\n1,b,\n1,c,\n"]), carry="x"), []
     for case, event, *_ in stream:

@@ -157,6 +157,7 @@ def test_a_key_that_first_comes_late_in_json_lines(file_of, monkeypatch):
 
 def test_json_traces_keep_their_order_and_may_be_empty(file_of):
     log = read_log(file_of('[["b", "a"], [], ["c"]]'))
+    assert read_log(file_of("[[], []]")).lengths.tolist() == [0, 0]
     assert (log.cases, log.lengths.tolist(), log[0][0].activity) == (["0", "1", "2"], [2, 0, 1], "b")
 
 

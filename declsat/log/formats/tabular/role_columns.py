@@ -14,7 +14,7 @@ from declsat.log.formats.read_options import ReadOptions, command_flag, flag
 from declsat.log.formats.roles import ACTIVITY, CASE, SORTING, TIMESTAMP, TRANSITION, Role, listing, named
 from declsat.log.formats.tabular.cells import NUMBERS, CellShape, shape_of
 from declsat.log.formats.tabular.header import column_of
-from declsat.log.formats.tabular.table import POSITION, Piece, Table
+from declsat.log.formats.tabular.table import POSITION, REAL_CASE, Piece, Table
 from declsat.log.formats.tabular.time_columns import TimeColumns, find_time_columns, varies_within_cases
 
 _OWN_LAYOUT = [CASE_PREFIX + NAME_KEY, NAME_KEY, TIME_KEY]
@@ -36,11 +36,13 @@ def find_roles(table: Table, sample: Piece, options: ReadOptions, notes: Notes) 
         if (given := getattr(options, role.option)) and not named(given, names):
             _refuse_option(role, given, names, notes)
     case, activity = table.case or column_of(CASE, names, options), column_of(ACTIVITY, names, options)
+    if activity is None and table.case and not sample.column(POSITION).values:
+        activity = NAME_KEY  # All traces so far are empty.
     if case is None or activity is None:
         raise _unknown_columns(case, activity, sample, notes)
     if case == activity:
         raise LogError(f"the column {case!r} cannot be both the case and the activity", notes.source)
-    others = sample.without(case, activity)
+    others = sample.without(case, activity, REAL_CASE, POSITION)
     if options.timestamp:
         time = TimeColumns(_named_time(options.timestamp, list(others.columns), notes))
     else:
