@@ -6,8 +6,9 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from pysat.examples.rc2 import RC2
 
-from declsat import align, parse_model
+from declsat import align, encode, parse_model, read_log
 from declsat.log.events import Event, Trace
 from declsat.log.log import Log
 from declsat.model.conditions import SELF
@@ -150,6 +151,18 @@ def test_both_engines_give_the_naive_verdicts(seed, either_join):
     log = Log.from_traces(traces)
     assert evaluate(log, model).holds.tolist() == wanted
     assert align(log, model, verify=False).traces["cost"].tolist() == [row.count(False) for row in wanted]
+
+
+def test_small_batches_and_encode_see_the_other_cases():
+    model = model_of(["Absence[a] |count(all a in log where same x) > 1", "Absence[a] |sum(x of all a) > 2"])
+    log = [[("a", {"x": x}) for x in case] for case in ([1], [2], [1, 3], [4])]
+    assert align(log, model, events_per_batch=1).traces["cost"].tolist() == [1, 0, 2, 1]
+    whole = read_log(log)
+    bound = with_totals(model, [whole])
+    for trace, cost in zip(whole, [1, 0, 2, 1], strict=True):
+        with RC2(encode(trace, bound).wcnf) as solver:
+            solver.compute()
+            assert solver.cost == cost
 
 
 def test_a_total_knows_its_members_and_another_case():
