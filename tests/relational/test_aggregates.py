@@ -18,6 +18,8 @@ from declsat.predicates.totals import other_cases, with_totals
 from declsat.relational.evaluator import evaluate
 from tests import naive, strategies
 
+pytestmark = pytest.mark.filterwarnings("ignore::declsat.errors.DeclsatWarning")  # Values are missing on purpose.
+
 VALUES = {
     **strategies.VALUES,
     "y": (-2, -0.5, 0, 0.1, 0.2, 0.3, "7", "n/a"),
