@@ -123,6 +123,8 @@ class Moments(Sequence[datetime]):
     @classmethod
     def packed(cls, column: Column) -> Column:
         """The same column, with its values as Moments if they are all dates."""
+        if isinstance(column.values, cls):
+            return column
         dates = [value for value in column.values if isinstance(value, datetime)]
         if not dates or len(dates) < len(column.values):
             return column

@@ -21,8 +21,9 @@ _EXCEL_EPOCH = datetime(1899, 12, 30)
 _LONGEST_ISO = 40
 # Matched against the text with each digit as 0. Digits past the microsecond are cut off.
 _ISO_LAYOUT = re.compile(rb"(0000-00-00[T ]00:00(?::00(?:\.0{1,6})?)?)(?:(?<=\.0{6})0+)?(Z|[+-]00:?00)?")
-_MINUTE = 60 * 10**6
-_FIRST_TIME, _LAST_TIME = np.array(["0001-01-02", "9999-12-31"], dtype="datetime64[us]").view(np.int64)
+MINUTE = 60 * 10**6
+FIRST_SAFE_TIME, LAST_SAFE_TIME = np.array(["0001-01-02", "9999-12-31"], dtype="datetime64[us]").view(np.int64)
+"""Between these, no zone offset leads out of the calendar."""
 
 
 def in_calendar(times: NDArray[np.int64]) -> bool:
@@ -63,9 +64,9 @@ def parse_iso(texts: NDArray[np.bytes_]) -> IsoTimes | None:
             if hours.max() > 23 or minutes.max() > 59:
                 return None
             offsets[rows] = (hours * 60 + minutes) * (-1 if layout[2].startswith(b"-") else 1)
-    if ((times < _FIRST_TIME) | (times > _LAST_TIME)).any():
+    if ((times < FIRST_SAFE_TIME) | (times > LAST_SAFE_TIME)).any():
         return None
-    return IsoTimes(times - offsets * _MINUTE, offsets, is_zoned)
+    return IsoTimes(times - offsets * MINUTE, offsets, is_zoned)
 
 
 class NotADateError(ValueError):

@@ -110,8 +110,9 @@ class AttributeValues:
         """The element, with dates that read the same without this log's options."""
 
         def date_text(text: str) -> str:
-            moment = self._clock.parse(text.strip())
-            return text if moment is None else typed(self._clock.in_zone(moment))[1]
+            with suppress(ValueError, OverflowError):
+                return typed(*self._date(text.strip(), is_timestamp=False))[1]
+            return text
 
         return element_text(self.tags, row, date_text)
 

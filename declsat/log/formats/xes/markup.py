@@ -2,17 +2,19 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
-from datetime import datetime, timedelta, timezone
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime
 
+import numpy as np
+from numpy.typing import NDArray
+
+from declsat.log.formats.timestamps import FIRST_SAFE_TIME, LAST_SAFE_TIME, MINUTE
 from declsat.log.formats.xes.notation import ID
 from declsat.log.formats.xes.tags import Tags
-from declsat.values import Value, spelled
+from declsat.values import Value, spelled, to_microseconds
 
 _FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_ESCAPES = str.maketrans(
-    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
-)
+_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 
 
 def check_xml_text(text: str) -> str:
@@ -22,7 +24,10 @@ def check_xml_text(text: str) -> str:
 
 
 def escaped(text: str) -> str:
-    return check_xml_text(text).translate(_ESCAPES)
+    check_xml_text(text)
+    for character, escape in _ESCAPES.items():
+        text = text.replace(character, escape)
+    return text
 
 
 def is_too_long(value: Value) -> bool:
@@ -38,12 +43,21 @@ def typed(value: Value, form: Value | None = None) -> tuple[str, str]:
         case bool():
             return "boolean", str(value).lower()
         case datetime():
-            if isinstance(form, int) and 1 < value.year < 9999:
-                value = value.astimezone(timezone(timedelta(minutes=form)))
-            return "date", value.isoformat(timespec="microseconds" if value.microsecond % 1000 else "milliseconds")
+            return "date", date_texts(np.array([to_microseconds(value)]), [form])[0]
         case int():
             return "string" if is_too_long(value) else "int", str(value)
     return "float", str(value) if math.isfinite(value) else "Infinity" if value > 0 else "-Infinity"
+
+
+def date_texts(times: NDArray[np.int64], forms: Sequence[Value | None]) -> list[str]:
+    """Each time at the offset that its form gives, to the millisecond if that is exact."""
+    offsets = np.array([form if isinstance(form, int) else 0 for form in forms], dtype=np.int64)
+    offsets[(times < FIRST_SAFE_TIME) | (times > LAST_SAFE_TIME)] = 0
+    clocks = np.datetime_as_string((times + offsets * MINUTE).view("datetime64[us]")).tolist()
+    zones = {
+        each: f"{'-' if each < 0 else '+'}{abs(each) // 60:02}:{abs(each) % 60:02}" for each in set(offsets.tolist())
+    }
+    return [clock.removesuffix("000") + zones[offset] for clock, offset in zip(clocks, offsets.tolist(), strict=True)]
 
 
 def element_text(

@@ -8,11 +8,9 @@ from declsat.errors import warn
 from declsat.log.columns import ABSENT, Column, Moments
 from declsat.log.events import NAME_KEY, TIME_KEY
 from declsat.log.formats.xes.header import header_text
-from declsat.log.formats.xes.markup import check_xml_text as check_xml_text
-from declsat.log.formats.xes.markup import escaped, indented, is_too_long, typed
+from declsat.log.formats.xes.markup import date_texts, escaped, indented, is_too_long, typed
 from declsat.log.formats.xes.notation import Entry
 from declsat.log.log import Log
-from declsat.values import Value
 
 _TRACES_AT_ONCE = 1000
 _START = (
@@ -101,14 +99,15 @@ def _lines(key: str, values: Column, forms: Column, empty: str, depth: int) -> l
     """For each row its element. Each distinct pair of a value and a form is written once."""
     pairs = values.codes.astype(np.int64) << 32 | (forms.codes + 1)
     _, examples, rows = np.unique(pairs, return_index=True, return_inverse=True)
+    lines = np.full(len(examples), indented(empty, depth), dtype=object)
+    filled = values.codes[examples] != ABSENT
+    codes, their_forms = values.codes[examples[filled]], forms.take(examples[filled]).to_list()
+    if isinstance(known := Moments.packed(values).values, Moments):
+        texts = [("date", text) for text in date_texts(known.microseconds[codes], their_forms)]
+    else:
+        texts = [
+            (kind, escaped(text)) for kind, text in map(typed, map(known.__getitem__, codes.tolist()), their_forms)
+        ]
     start, name = "\t" * depth + "<", escaped(key)
-
-    def line(value: Value | None, form: Value | None) -> str:
-        if value is None:
-            return indented(empty, depth)
-        kind, text = typed(value, form)
-        return f'{start}{kind} key="{name}" value="{escaped(text) if isinstance(value, str) else text}"/>\n'
-
-    distinct = map(line, values.take(examples).to_list(), forms.take(examples).to_list())
-    lines: list[str] = np.array(list(distinct), dtype=object)[rows].tolist()
-    return lines
+    lines[filled] = [f'{start}{kind} key="{name}" value="{text}"/>\n' for kind, text in texts]
+    return list(lines[rows])
