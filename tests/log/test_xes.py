@@ -125,7 +125,7 @@ def test_global_defaults_fill_gaps_but_invent_no_time(read):
     defaults = attribute("int", "cost", 5) + attribute("string", "who", "__INVALID__") + at("1970-01-01T00:00:00+01:00")
     name = attribute("string", "concept:name", "UNKNOWN")
     head = f'<global scope="event">{defaults}</global><global scope="trace">{name}</global>'
-    with pytest.warns(DeclsatWarning, match="default '5' stands in for a missing 'cost' .1 event, on line 4"):
+    with pytest.warns(DeclsatWarning, match="default stands in .*'cost': 1 value, '5' on line 4"):
         log = read(
             log_of(
                 event("a", attribute("int", "cost", 1)),
@@ -260,7 +260,9 @@ def test_sepsis_is_read_as_a_tree_parser_reads_it(shared_data):
 
 def test_placeholders_in_typed_attributes_are_missing_with_one_warning(read):
     blanks = attribute("date", "due", "NA") + attribute("int", "n", "NA") + at("?") + attribute("string", "s", "NA")
-    with pytest.warns(DeclsatWarning, match="missing values .6 values, the first 'NA' under 'due' on line 3") as caught:
+    with pytest.warns(
+        DeclsatWarning, match="'due', 'n', 'time:timestamp': 6 values, the first 'NA' on line 3"
+    ) as caught:
         log = read(log_of(event("a", blanks), event("b", blanks), event("c", attribute("int", "n", 1))))
     assert len(caught) == 1
     assert [(item.payload, item.timestamp) for item in log[0]] == [({"s": "NA"}, None)] * 2 + [({"n": 1}, None)]
@@ -301,3 +303,10 @@ def test_iso_times_in_bulk_are_those_of_the_standard_library(moments, zones, pre
         assert parsed.times.tolist() == [to_microseconds(datetime.fromisoformat(text)) for text in texts]
     else:
         assert change[0] or "+24:00" in zones or any(moment.year in (1, 9999) for moment in moments)
+
+
+def test_of_two_values_under_one_key_the_last_is_taken(read):
+    one, two = attribute("int", "x", 1), attribute("string", "x", "u")
+    with pytest.warns(DeclsatWarning, match="two values .*'x': 1 value, in the element on line 4"):
+        log = read(log_of(event("a", one, one), event("b", one, two)))
+    assert log.column("x").to_list() == [1, "u"]

@@ -162,8 +162,10 @@ class Assembler:
         codes = np.full(len(cases), ABSENT, dtype=np.int32)
         codes[traces[firsts]] = found[firsts]
         if len(varying := traces[codes[traces] != found]):
-            message = f"the case attribute {key!r} varies within a case, which takes its first value"
-            self.notes.count(message, len(set(varying.tolist())), "case", f"named {cases[varying[0]]!r}")
+            message = "a case attribute varies within a case, which takes its first value"
+            remedy = "Drop `case:` from its name to keep each event's value."
+            count, first = len(set(varying.tolist())), f"named {cases[varying[0]]!r}"
+            self.notes.count(message, count, "case", first, key=key, remedy=remedy)
         return Column(codes, column.values).compact()
 
 

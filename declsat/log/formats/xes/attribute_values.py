@@ -86,8 +86,8 @@ class AttributeValues:
             return None, None
         if bare.lower() in NO_DATE and (kind == "date" or not bare.isdigit()):
             message = "placeholders that stand for a number, a date or a boolean are read as missing values"
-            self._placeholder = self._placeholder or f"{bare!r} under {key!r} on line {self.tags.line(row)}"
-            self._notes.count(message, copies, "value", self._placeholder)
+            self._placeholder = self._placeholder or f"{bare!r} on line {self.tags.line(row)}"
+            self._notes.count(message, copies, "value", self._placeholder, key=key or "")
             return None, None
         is_timestamp = kind == "date" and key is not None and key == self._time_key
         try:

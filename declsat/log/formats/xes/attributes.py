@@ -1,12 +1,11 @@
 """The attributes of the events or the traces of one block, as columns."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from declsat.log.columns import ABSENT, Codes, Column, Mask, Moments, Rows
+from declsat.log.columns import ABSENT, Column, Mask, Moments, Rows
 from declsat.log.formats.assembly import Assembler
 from declsat.log.formats.xes.attribute_values import COLLECTIONS, AttributeValues
 from declsat.log.formats.xes.notation import Entry
@@ -55,8 +54,10 @@ class _Entries:
         return _Part(joined.take(order), in_order, Column.concat(forms).take(order))
 
 
-def read_attributes(reader: AttributeValues, assembler: Assembler, rows: Rows, owners: Rows, size: int) -> Attributes:
-    """The attributes that start in these rows. Each has an owner: one of `size` events or traces."""
+def read_attributes(
+    reader: AttributeValues, assembler: Assembler, rows: Rows, owners: Rows, owner_rows: Rows
+) -> Attributes:
+    """The attributes that start in these rows. Each has an owner: one of the events or traces in `owner_rows`."""
     tags, found, nested = reader.tags, _Entries(), {}
     is_nested = tags.depths[1:].take(rows) > tags.depths.take(rows)
     if any(shape.name in COLLECTIONS for shape in tags.shapes):
@@ -77,7 +78,12 @@ def read_attributes(reader: AttributeValues, assembler: Assembler, rows: Rows, o
         entries, owners = np.append(entries, np.arange(len(more_owners)) + count), np.append(owners, more_owners)
     assembler.check_keys(found.parts)
     parts = {key: found.merged(key) for key in found.parts}
-    return Attributes(*_columns(parts, count + len(more_owners), entries, owners, size, assembler), nested)
+    columns, forms, stated, overruled = _columns(parts, count + len(more_owners), entries, owners, len(owner_rows))
+    for key, lost in overruled.items():
+        message = "an event or trace has two values under one key, and takes the last"
+        line = tags.line(int(owner_rows[lost[0]]))
+        assembler.notes.count(message, len(lost), "value", f"in the element on line {line}", key=key)
+    return Attributes(columns, forms, stated, nested)
 
 
 def _read_distinct(reader: AttributeValues, rows: Rows, ids: Rows, found: _Entries) -> None:
@@ -106,8 +112,9 @@ def _read_distinct(reader: AttributeValues, rows: Rows, ids: Rows, found: _Entri
 
 
 def _columns(
-    parts: dict[str, _Part], entry_count: int, entries: Rows, owners: Rows, size: int, assembler: Assembler
-) -> tuple[dict[str, Column], dict[str, Column], dict[str, Mask]]:
+    parts: dict[str, _Part], entry_count: int, entries: Rows, owners: Rows, size: int
+) -> tuple[dict[str, Column], dict[str, Column], dict[str, Mask], dict[str, Rows]]:
+    """The values, the forms, who states each key, and the owners of values that gave way to a later one."""
     key_starts = np.zeros(entry_count, dtype=np.int64)
     value_codes, form_codes = np.full((2, entry_count + 1), ABSENT, dtype=np.int32)
     for number, part in enumerate(parts.values()):
@@ -116,16 +123,13 @@ def _columns(
     table = np.full((len(parts), size), ABSENT, dtype=np.int32)
     cells = key_starts.take(entries) + owners
     table.ravel()[cells] = entries
+    overruled = {}
     if np.count_nonzero(is_stated := table != ABSENT) < len(cells):
-        _note_repeats(list(parts), cells // size, value_codes[entries], value_codes[table.take(cells)], assembler)
+        numbers, losers = np.divmod(cells[value_codes[entries] != value_codes[table.take(cells)]], size)
+        overruled = {key: losers[numbers == number] for number, key in enumerate(parts) if number in numbers}
     columns, forms = {}, {}
     for (key, part), found in zip(parts.items(), table, strict=True):
         columns[key] = Column(value_codes.take(found), part.values.values)
         if any(part.forms.values):
             forms[key] = Column(form_codes.take(found), part.forms.values)
-    return columns, forms, dict(zip(parts, is_stated, strict=True))
-
-
-def _note_repeats(keys: Sequence[str], key_ids: Rows, stated: Codes, taken: Codes, assembler: Assembler) -> None:
-    for number in np.unique(key_ids[stated != taken]).tolist():
-        assembler.notes.add(f"an event or trace has two values under {keys[number]!r}, and takes the last")
+    return columns, forms, dict(zip(parts, is_stated, strict=True)), overruled

@@ -65,10 +65,10 @@ class _XesReader:
         values = AttributeValues(tags, assembler)
         self._read_header(tags, is_trace, values)
 
-        of_cases = read_attributes(values, assembler, in_trace[is_own], trace_of[is_own], len(traces))
+        of_cases = read_attributes(values, assembler, in_trace[is_own], trace_of[is_own], traces)
         self._fill_in("trace", of_cases, tags, traces)
         values = AttributeValues(tags, assembler, self._time_key)
-        of_events = read_attributes(values, assembler, *_children_of(is_event, tags, _IN_TRACE), len(events))
+        of_events = read_attributes(values, assembler, *_children_of(is_event, tags, _IN_TRACE), events)
         self._fill_in("event", of_events, tags, events)
         self._event_keys.update(of_events.columns)
         assembler.classifiers |= {name: _rejoined(words, self._event_keys) for name, words in self._classifiers.items()}
@@ -121,9 +121,10 @@ class _XesReader:
             if declared == scope and lacking.any():
                 filling = Column(lacking.astype(np.int32) - 1, [default])
                 columns[key] = columns[key].or_else(filling) if key in columns else filling
-                message = f"the global default {name_text(default)!r} stands in for a missing {key!r}"
-                line = tags.line(int(rows[np.argmax(lacking)]))
-                self._assembler.notes.count(message, int(lacking.sum()), scope, f"on line {line}")
+                message = "a global default stands in for an attribute that an event or trace lacks"
+                first = f"{name_text(default)!r} on line {tags.line(int(rows[np.argmax(lacking)]))}"
+                remedy = "Take it out of <global> to leave those values missing."
+                self._assembler.notes.count(message, int(lacking.sum()), "value", first, key=key, remedy=remedy)
 
     def _times(self, stamps: Column, tags: Tags, rows: Rows) -> NDArray[np.int64]:
         try:
