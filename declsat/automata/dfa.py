@@ -27,10 +27,13 @@ class Automaton:
         return len(self.penalties)
 
     def penalty(self, word: Iterable[int]) -> float:
-        state, targets = 0, self._targets
+        return float(self.penalties[self.state_after(word)])
+
+    def state_after(self, word: Iterable[int], state: int = 0) -> int:
+        targets = self._targets
         for letter in word:
             state = targets[letter][state]
-        return float(self.penalties[state])
+        return state
 
     def times(self, other: "Automaton", most_states: int) -> "Automaton":
         """The reachable part of the product, in which penalties add up."""

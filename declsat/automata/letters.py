@@ -29,14 +29,22 @@ Residue: TypeAlias = "bool | Passes | tuple[bool, tuple[Residue, ...]]"
 class Alphabet:
     """The letters that some regular forms tell apart. `of_case` decides the atoms that read only the case."""
 
-    def __init__(self, compiled: CompiledModel, forms: Sequence[Form], of_case: Mapping[TheoryAtom, bool]) -> None:
+    def __init__(
+        self,
+        compiled: CompiledModel,
+        forms: Sequence[Form],
+        of_case: Mapping[TheoryAtom, bool],
+        activities: Sequence[str] | None = None,
+    ) -> None:
         self.of_case = of_case
         self.condition_in = cache(_condition_in)
         self.activities: list[str] = []
         """By letter."""
         self.truths: dict[Form, list[bool]] = {condition: [] for form in forms for condition in self.conditions(form)}
         """By condition and letter."""
-        self.of_activity = {name: ActivityLetters(compiled, name, self) for name in compiled.mildest_first}
+        self.of_activity = {
+            name: ActivityLetters(compiled, name, self) for name in activities or compiled.mildest_first
+        }
 
     def conditions(self, form: Form) -> Iterator[Form]:
         """The largest parts of the form that look at one event alone."""

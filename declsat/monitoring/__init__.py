@@ -1,0 +1,1 @@
+"""Verdicts on cases that are still running."""

@@ -1,0 +1,135 @@
+"""The open obligations of running cases: what has yet to happen, and by when."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from declsat.edits.cases import Case
+from declsat.log.columns import Mask, Rows
+from declsat.log.log import NO_TIME
+from declsat.model.conditions import Within, all_of, attributes_in, conjuncts, tests_in
+from declsat.model.constraints import Obligation, TemplateConstraint
+from declsat.model.english.phrases import activity_words, atom_words, value_words
+from declsat.model.formulas import Atom
+from declsat.model.templates import Direction, Kind, Scope
+from declsat.monitoring.assessor import Assessor
+from declsat.monitoring.prefixes import Prefixes
+from declsat.monitoring.states import State
+from declsat.relational.evaluator import Evaluation
+from declsat.report.wording import value_text
+from declsat.values import from_microseconds, to_microseconds
+
+_LAST_MOMENT = to_microseconds(datetime.max)
+
+
+class Due(NamedTuple):
+    trace: int
+    rule: int
+    position: int | None
+    """Of the event that brought the obligation about, if one did."""
+    needed: str
+    deadline: int | None
+
+
+def obligations_due(
+    prefixes: Prefixes, evaluation: Evaluation, assessor: Assessor, running: Mask, pending: Mask
+) -> list[Due]:
+    """In log order. A violated constraint can have some too: one late payment does not excuse the next."""
+    found: list[Due] = []
+    for rule in np.flatnonzero(~evaluation.holds[running].all(axis=0)).tolist():
+        found += _DueUnder(prefixes, evaluation, assessor, rule).all(running, pending[:, rule])
+    return sorted(found, key=lambda due: (due.trace, due.rule, due.position or 0))
+
+
+class _DueUnder:
+    """The obligations of one constraint."""
+
+    def __init__(self, prefixes: Prefixes, evaluation: Evaluation, assessor: Assessor, rule: int) -> None:
+        self._prefixes, self._evaluation, self._assessor, self._rule = prefixes, evaluation, assessor, rule
+        self._constraint, self._tracker = prefixes.model[rule], assessor.trackers.get(rule)
+        self._log, self._now = prefixes.log, prefixes.now or 0
+
+    def all(self, running: Mask, pending: Mask) -> Iterator[Due]:
+        constraint, unexplained = self._constraint, pending.copy()
+        for side in constraint.obligations if isinstance(constraint, TemplateConstraint) else ():
+            if not side.forbids and side.direction is not Direction.EARLIER:
+                for due in self._of_activations(side, running, pending):
+                    unexplained[due.trace] = False
+                    yield due
+        for trace in np.flatnonzero(unexplained).tolist():
+            deadline = self._deadline(self._prefixes[trace]) if self._tracker and self._tracker.timed else None
+            yield Due(trace, self._rule, None, self._needed_in(trace), deadline)
+
+    def _of_activations(self, side: Obligation, running: Mask, pending: Mask) -> Iterator[Due]:
+        log, tracker = self._log, self._tracker
+        window = next((part.window for part in conjuncts(side.link) if isinstance(part, Within)), None)
+        untimed = [part for part in conjuncts(side.link) if not isinstance(part, Within)]
+        reads = (read for test in tests_in(all_of(*untimed)) for read in attributes_in(test))
+        columns = {read.key: log.column(read.key) for read in reads if read.event == side.trigger_name}
+        words = _target_words(side, Atom(side.target.activities, all_of(side.target.condition, *untimed)))
+        rows = self._in_scope(side, running)
+        for row, trace, time in zip(rows.tolist(), log.trace_of[rows].tolist(), log.times[rows].tolist(), strict=True):
+            first, last = map(int, window.after(time)) if window and time != NO_TIME else (None, None)
+            if window and (last is None or last < self._now):
+                continue
+            position = row - int(log.offsets[trace])
+            if tracker and tracker.start and (not pending[trace] or tracker.reads_clock):
+                alone = _one_event(self._prefixes[trace], position)
+                if not pending[trace] and self._state(alone) is not State.PENDING:
+                    continue
+                last = self._deadline(alone) if tracker.reads_clock else last
+            values = [
+                f"{key}: {value_words(value)}" for key, each in columns.items() if (value := each[row]) is not None
+            ]
+            needed = words + (f" ({', '.join(values)})" if values else "")
+            if first is not None and self._now < first <= _LAST_MOMENT:
+                needed += f", not before {value_text(from_microseconds(first))}"
+            yield Due(trace, self._rule, position, needed, None if last is None or last > _LAST_MOMENT else last)
+
+    def _in_scope(self, side: Obligation, running: Mask) -> Rows:
+        """The unfulfilled activations that a later event could still match."""
+        log, rows = self._log, self._evaluation.selections.select(side.trigger).events
+        traces = log.trace_of[rows]
+        waiting = self._evaluation.unfulfilled(side) & running[traces]
+        if side.scope is Scope.CHAIN:
+            waiting &= rows + 1 == log.offsets[traces + 1]
+        elif side.scope is Scope.ALTERNATE:
+            waiting &= np.diff(traces, append=-1) != 0
+        return rows[waiting]
+
+    def _needed_in(self, trace: int) -> str:
+        constraint = self._constraint
+        if not isinstance(constraint, TemplateConstraint) or not constraint.subjects:
+            return constraint.sentence()
+        words, kind = " or ".join(map(atom_words, constraint.subjects)), constraint.template.kind
+        if kind in (Kind.EXISTENCE, Kind.EXACTLY):
+            lacking = constraint.count - int(self._evaluation.selections.select(constraint.subjects[0]).counts[trace])
+            return words if lacking == 1 else f"{words}, {lacking:,} times" if lacking > 1 else constraint.sentence()
+        return {
+            Kind.CHOICE: words,
+            Kind.EXCLUSIVE_CHOICE: f"{words}, but not both",
+            Kind.INIT: f"{words}, as the first event",
+            Kind.END: f"{words}, as the last event",
+        }.get(kind, constraint.sentence())
+
+    def _state(self, case: Case) -> State:
+        return self._assessor.ruling(self._rule, self._assessor.trackers[self._rule].through(case), case, False).state
+
+    def _deadline(self, case: Case) -> int | None:
+        residual = self._assessor.trackers[self._rule].through(case)
+        return self._assessor.open_until(self._rule, residual, case, holds=False)
+
+
+def _target_words(side: Obligation, target: Atom) -> str:
+    trigger = activity_words(side.trigger.activities)
+    when = {Scope.TRACE: "", Scope.CHAIN: ", as the next event", Scope.ALTERNATE: f", before the next {trigger}"}
+    return atom_words(target, {side.trigger_name: f"this {trigger}"}) + when[side.scope]
+
+
+def _one_event(case: Case, position: int) -> Case:
+    one = slice(position, position + 1)
+    payloads = {key: values[one] for key, values in case.payloads.items()}
+    return replace(case, activities=case.activities[one], times=case.times[one], payloads=payloads)
