@@ -62,7 +62,13 @@ def activity_section(records: Sequence[Mapping[str, Any]]) -> Section:
         for each in records
     ]
     is_timed = any(each[f"median_{way}_by"] for each in records for way in ways)
-    return Section("Most edited activities", header, rows, header[1:], "Times are medians." if is_timed else "")
+    return Section(
+        "Most edited activities",
+        header,
+        rows,
+        header[1:],
+        "Each time is the median over the events that were shifted." if is_timed else "",
+    )
 
 
 def _count_text(record: Mapping[str, Any], name: str) -> str:

@@ -28,7 +28,7 @@ from declsat.repairing.edited_activities import COLUMNS, COUNTED, activity_recor
 from declsat.repairing.lateness import misplaced_cases
 from declsat.repairing.verifying import Judged, Replayed
 from declsat.repairing.work import CaseGroup, RepairWorker, Verdict
-from declsat.report.counts import verdict_counts
+from declsat.report.counts import rule_columns, verdict_counts
 from declsat.report.findings import Findings
 from declsat.report.json_types import move_record, plain, records
 from declsat.report.viewable import Viewable
@@ -182,6 +182,11 @@ class RepairResult(Viewable):
 
     def to_dict(self) -> dict[str, Any]:
         """The summary, the constraints, the traces, the edited activities and the warnings, in plain JSON types."""
+        document = self._document()
+        return document | {"traces": list(document["traces"])}
+
+    def _document(self) -> dict[str, Any]:
+        """With the traces as an iterator: all at once, the moves of a big log would fill the memory."""
 
         def record(repair: TraceRepair, fitness: float) -> dict[str, Any]:
             moves, note = list(map(move_record, repair.moves)), {"note": repair.note} if repair.note else {}
@@ -190,7 +195,7 @@ class RepairResult(Viewable):
         return {
             "summary": self.summary,
             "constraints": records(self._constraint_columns),
-            "traces": list(map(record, self.repairs, self.fitnesses)),
+            "traces": map(record, self.repairs, self.fitnesses),
             "activities": self._activity_records,
             "warnings": list(self.warnings),
         }
@@ -256,6 +261,7 @@ class RepairResult(Viewable):
             "weight": [constraint.weight for constraint in self.model],
             "violated": (~self._before.holds).sum(axis=0).tolist(),
             "still_violated": (~self._after.holds).sum(axis=0).tolist(),
+            **rule_columns(self.model),
         }
 
     def _repair(self, trace: int, verdict: Verdict, new_times: Iterator[int]) -> TraceRepair:

@@ -6,7 +6,7 @@ from declsat.log.events import Trace
 from declsat.log.moves import Move, MoveKind, RepairStatus, TraceRepair, came_late, overtaken
 from declsat.model.model import Model
 from declsat.relational.blame.figures import duration_words
-from declsat.report.wording import number, rule_numbers, rules_text, value_text
+from declsat.report.wording import number, rules_text, value_text
 from declsat.values import MICROSECOND
 
 
@@ -17,7 +17,7 @@ def move_details(trace: Trace, move: Move) -> list[str]:
         return [*when, *(f"{key}: {value_text(value)}" for key, value in move.values.items())]
     event = trace.events[move.position]
     moved = move.timestamp not in (None, event.timestamp)
-    when = [f"{value_text(move.timestamp)} (was {value_text(event.timestamp)})"] if moved else []
+    when = [value_text(move.timestamp), f"(was {value_text(event.timestamp)})"] if moved else []
     changes = (
         f"{key}: {value_text(new)} (was {value_text(trace.value(event, key))})" for key, new in move.values.items()
     )
@@ -44,7 +44,7 @@ def _shift_sentence(trace: Trace, moves: Sequence[Move], place: int) -> str:
     return order if move.shifted_by is None else f"{order}, which has the same timestamp"
 
 
-def outcome(repair: TraceRepair, model: Model | None = None) -> str:
+def outcome(repair: TraceRepair, model: Model) -> str:
     """What the repair costs and what is proven of it."""
     bound = number(repair.lower_bound or 0)
     if repair.status is RepairStatus.INFEASIBLE:
@@ -55,10 +55,6 @@ def outcome(repair: TraceRepair, model: Model | None = None) -> str:
         found = f"Cost {number(repair.cost)}, proven optimal"
     else:
         found = f"Cost {number(repair.cost)}; the optimum may be as low as {bound}"
-    left = (
-        f", leaving {rules_text(model, repair.violated) if model else rule_numbers(repair.violated)} broken"
-        if repair.violated
-        else ""
-    )
+    left = f", leaving {rules_text(model, repair.violated)} broken" if repair.violated else ""
     note = f" ({repair.note.rstrip('.')})" if repair.note else ""
     return f"{found}{left}{note}."

@@ -62,6 +62,12 @@ class TheorySolver:
                 values[cell] = None if isinstance(usual, NoValues) else usual[0]
         return values, conflicts
 
+    def refutes(
+        self, conflict: TheoryConflict, unknowns: Mapping[Cell, Unknown], value_of: Callable[[Cell], Value | None]
+    ) -> bool:
+        """Whether the conflict is proven even if all of these cells are unknown."""
+        return self._solve_group(conflict.theory_literals, unknowns, value_of) is NoValues.IMPOSSIBLE
+
     def _solve(self, constraints: tuple[CspConstraint, ...], unknowns: tuple[Unknown, ...]) -> Solved | NoValues:
         return solve_csp((constraints, unknowns), self._deadline)
 

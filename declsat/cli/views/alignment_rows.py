@@ -14,7 +14,7 @@ from declsat.report.steps import move_details
 
 LEGEND = (
     "'>>' in the log row is a missing event, in the model row a superfluous one; '*' marks changed values, "
-    "and '~' an event at another time or place."
+    "and '~' an event at another time or place. New values and times are examples of what would do."
 )
 
 _SKIP = ">>"

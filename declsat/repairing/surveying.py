@@ -1,3 +1,0 @@
-"""Moved to `edits.survey`."""
-
-from declsat.edits.survey import LogSurvey as LogSurvey
