@@ -18,7 +18,7 @@ MAX_WIDTH = 256
 """The longest piece, in bytes. The text must go on for as many after its last piece."""
 
 _WORD = 8
-_WIDTHS = (64, 128, MAX_WIDTH)
+_WIDTHS = (80, 128, MAX_WIDTH)
 
 
 def matrix_of(text: bytes, starts: Rows, lengths: Rows, width: int | None = None) -> Matrix:
