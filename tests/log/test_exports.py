@@ -60,6 +60,8 @@ def test_usual_headers(order, header):
         ("UDATE,UTIME", "20240516,1430", "20240516,0915"),
         ("time", "2024-05-16/14:30:00", "2024-05-16-09.15.00.000000"),
         ("start,complete", f"2024-05-01,{LATE}", f"2024-05-02,{EARLY}"),
+        ("start_time,finish_time", f"2024-05-01,{LATE}", f"2024-05-02,{EARLY}"),
+        ("timestamp,changed", f",{LATE}", f",{EARLY}"),
         ("born,due_date,logged", f"1990-01-01,2024-06-01,{LATE}", f"1990-01-01,2024-07-01,{EARLY}"),
     ],
 )
@@ -84,6 +86,7 @@ def test_a_guess_that_the_name_does_not_support_is_warned_of(order, late, early)
     [
         f"case,activity,due date\n1,b,{LATE}\n1,a,{EARLY}",
         f"case,activity,order date\n1,b,{LATE}\n1,a,{LATE}",
+        "case,activity,Zeitpunkt\n1,b,16. Mai 2024\n1,a,15. Mai 2024",
         f"case,activity,paid on\n1,b,{LATE}\n1,a,",
         f"case,activity,created,changed\n1,b,{LATE},{EARLY}\n1,a,{EARLY},{LATE}",
     ],
@@ -96,6 +99,17 @@ def test_dates_that_may_not_be_the_events_are_not_taken(order, text):
 @pytest.mark.parametrize("cells", [("invoice", 1900000002, 1900000001), ("customer_id", 1715869800, 1415850900)])
 def test_numbers_of_documents_are_no_times(order, cells):
     assert order("case,activity,{}\n1,b,{}\n1,a,{}".format(*cells)) == "ba"
+
+
+def test_days_beside_a_finer_column(order):
+    with pytest.warns(DeclsatWarning, match="'date' has no time of day.*If 'event_ts'"):
+        assert order(f"case,activity,date,event_ts\n1,b,2024-05-16,{LATE}\n1,a,2024-05-16,{EARLY}") == "ba"
+
+
+def test_small_numbers_are_no_times_of_day(file_of):
+    with pytest.raises(LogError, match="cannot read '2024-05-16 9'"):
+        read_log(file_of("case,activity,date,time\n1,a,2024-05-16,9"))
+    assert read_log(file_of("case,activity,Datum,Zeit\n1,a,2024-05-16,9")).read_as["timestamp"] == "Datum"
 
 
 def test_a_step_that_has_not_ended_takes_its_start(order):

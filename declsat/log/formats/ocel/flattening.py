@@ -13,7 +13,7 @@ from declsat.log.formats.assembly import Assembler
 from declsat.log.formats.objects import Record
 from declsat.log.formats.read_options import command_flag, flag
 from declsat.log.formats.roles import listing, named
-from declsat.log.formats.tabular.keyed_rows import KeyedTrace, table_of_traces
+from declsat.log.formats.tabular.keyed_rows import KeyedTrace, NumberedRecord, table_of_traces
 from declsat.log.formats.tabular.row_faults import RowFaults
 from declsat.log.formats.tabular.table import Table
 from declsat.log.formats.tabular.time_profile import TimestampProfile
@@ -113,7 +113,7 @@ def _trace(name: str, history: list[tuple[int, Assignment]], events: list[tuple[
     of_case = {each.key: each.value for _, each in history if distinct[each.key] == 1}
     changes = [(time, each) for time, each in reversed(history) if distinct[each.key] > 1]
     current: Record = {}
-    records = []
+    records: list[NumberedRecord] = []
     for time, place, event in events:
         while changes and changes[-1][0] <= time:
             key, current[key], _ = changes.pop()[1]

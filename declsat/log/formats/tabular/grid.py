@@ -10,7 +10,8 @@ import numpy as np
 from declsat.log.columns import ABSENT, Column
 from declsat.log.formats.spreadsheet import unguarded
 from declsat.log.formats.tabular.row_faults import RowFaults
-from declsat.log.formats.tabular.table import ROWS_PER_PIECE, Piece
+from declsat.log.formats.tabular.table import ROWS_PER_PIECE as ROWS_PER_PIECE
+from declsat.log.formats.tabular.table import Piece
 from declsat.values import Value
 
 NumberedRow = tuple[int, Sequence[Value]]

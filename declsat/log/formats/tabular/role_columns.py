@@ -100,6 +100,8 @@ def _unknown_columns(case: str | None, activity: str | None, sample: Piece, note
 def _layout_advice(names: list[str], notes: Notes) -> str:
     if "separator" not in notes.read_as:
         return ""
+    if any(name.startswith("ocel:type:") for name in names):
+        return " This is an object-centric table. Save it as OCEL in JSON, XML or SQLite."
     if len(names) == 1:
         return f" If they run together, give {flag('separator')}."
     return " That looks like an event. Put a row of names above it." if any(map(is_date, names)) else ""
@@ -114,7 +116,7 @@ def _guesses(case: str | None, activity: str | None, sample: Piece) -> dict[str,
     if not pairs or not len(sample.places):
         return {}
     best = max(pairs, key=lambda pair: _plausibility(sample.columns[pair[0]], sample.columns[pair[1]]))
-    time = find_time_columns(sample.without(*best), sample.columns[best[0]], None).moment
+    time = find_time_columns(sample.without(*best), sample.columns[best[0]], Notes(None)).moment
     guesses = {"case": None if case else best[0], "activity": None if activity else best[1]}
     guesses["timestamp"] = None if TIMESTAMP.find(time) else "+".join(time)
     return {option: name for option, name in guesses.items() if name}

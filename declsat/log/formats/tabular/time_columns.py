@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from declsat.log.columns import ABSENT, Column
-from declsat.log.events import CASE_PREFIX
+from declsat.log.events import CASE_PREFIX, TIME_KEY
 from declsat.log.formats.dates import NO_DATE
 from declsat.log.formats.notes import Notes
 from declsat.log.formats.objects import name_text
@@ -60,14 +60,23 @@ class TimeColumns:
     """Those of `moment` that lack a usual name. They may be meant as data, so conditions can still read them."""
 
 
-def find_time_columns(sample: Piece, cases: Column, notes: Notes | None) -> TimeColumns:
+def find_time_columns(sample: Piece, cases: Column, notes: Notes) -> TimeColumns:
     """`sample` has the columns that are neither the case nor the activity."""
     dated = [name for name, column in sample.columns.items() if _holds_moments(name, column)]
-    usual = TIMESTAMP.find(sample.columns)
-    found = usual or TIMESTAMP.find_column(dated) or _by_content(dated, sample, cases, notes)
+    suited = [name for name in dated if _dates_events(name, _with_partner(name, sample, dated), sample, cases)]
+    usual = _usual_column(sample, suited)
+    found = (
+        usual
+        or TIMESTAMP.find_column([name for name in dated if not _says(name, _START)])
+        or _by_content(suited, notes)
+    )
     if found is None:
+        _note_unsorted(suited or dated, sample, notes)
         return TimeColumns()
     moment = _with_partner(found, sample, dated)
+    finer = [name for name in suited if _has_hours(sample.columns[name]) and not _says(name, _START)]
+    if finer and moment == (found,) and found in dated and not _has_hours(sample.columns[found]):
+        notes.add(f"{found!r} has no time of day, so the rows of one day keep their order. {_advice(finer[0])}")
     starts = [name for name in dated if _says(name, _START) and not name.startswith(CASE_PREFIX)]
     has_start = _says(found, _END) and len(starts) == 1 and starts[0] not in moment
     usual_names = (unaccented(usual), unaccented(usual).replace("time", "date")) if usual else ()
@@ -75,23 +84,42 @@ def find_time_columns(sample: Piece, cases: Column, notes: Notes | None) -> Time
     return TimeColumns(moment, _with_partner(starts[0], sample, dated) if has_start else (), in_payload)
 
 
-def _by_content(dated: list[str], sample: Piece, cases: Column, notes: Notes | None) -> str | None:
-    """The one column that dates most events and is no property of the case. An end goes before a start."""
-    suited = [name for name in dated if _dates_events(name, _with_partner(name, sample, dated), sample, cases)]
+def _usual_column(sample: Piece, suited: list[str]) -> str | None:
+    """The column with a usual name, unless it is empty or a start, and another is better."""
+    usual = TIMESTAMP.find(sample.columns)
+    if usual is None or usual == TIME_KEY or not suited:
+        return usual
+    if _says(usual, _START) and sum(_says(name, _END) for name in suited) == 1:
+        return None
+    return usual if sample.columns[usual].values or _says(usual, _END) else None
+
+
+def _by_content(suited: list[str], notes: Notes) -> str | None:
+    """The one column that could be the timestamp. An end goes before a start."""
     ends = [name for name in suited if _says(name, _END)]
     best = ends or [name for name in suited if not _says(name, _START)] or suited
-    found = best[0] if len(best) == 1 else None
-    rivals = [name for name in suited if name != found and not (ends and _says(name, _START))]
-    if notes and found and (rivals or not _says(found, _TIME)):
+    if len(best) != 1:
+        return None
+    rivals = [name for name in suited if name not in best and not (ends and _says(name, _START))]
+    if rivals or not _says(best[0], _TIME):
         advice = f"Confirm that, or name another or 'none', with {flag('timestamp')}."
-        notes.add(f"no column has a usual name for the timestamp, so {found!r} is taken for it. {advice}")
-    elif notes and dated and not found:
-        advice = f"If {(best or dated)[0]!r} is the timestamp, name it with {flag('timestamp')}."
-        notes.add(f"found no timestamp column, so the rows keep their order. {advice}")
-    return found
+        notes.add(f"no column has a usual name for the timestamp, so {best[0]!r} is taken for it. {advice}")
+    return best[0]
+
+
+def _note_unsorted(dated: list[str], sample: Piece, notes: Notes) -> None:
+    """Only if some column has dates, or has a timestamp's name and digits in a spelling that is not known."""
+    with_digits = [name for name, column in sample.columns.items() if re.search(r"\d\d", " ".join(_texts(column)[:1]))]
+    if name := dated[0] if dated else TIMESTAMP.find_column([name for name in with_digits if name.lower() != "data"]):
+        notes.add(f"found no timestamp column, so the rows keep their order. {_advice(name)}")
+
+
+def _advice(name: str) -> str:
+    return f"If {name!r} is the timestamp, name it with {flag('timestamp')}."
 
 
 def _dates_events(name: str, moment: tuple[str, ...], sample: Piece, cases: Column) -> bool:
+    """Whether the column dates most events, and is no property of the case."""
     if name.startswith(CASE_PREFIX) or _says(name, _NOT_OF_THE_EVENT):
         return False
     filled = int(np.count_nonzero(sample.columns[name].codes != ABSENT))
@@ -114,13 +142,19 @@ def _with_partner(found: str, sample: Piece, dated: list[str]) -> tuple[str, ...
     if (own := unaccented(found)).endswith("time") and (day := by_name.get(own.replace("time", "date"))):
         return day, found
     for day in [found] if found in dated else dated:
-        if any(":" in text and "00:00" not in text for text in _texts(sample.columns[day])):
+        if _has_hours(sample.columns[day]):
             continue
         for hour in filter(None, map(by_name.get, _hour_names(unaccented(day), has_hour=found != day))):
             texts = _texts(sample.columns[hour])
-            if found in (day, hour) and texts and all(re.fullmatch(_TIME_OF_DAY, text) for text in texts):
+            is_clock = any(len(text) > 3 for text in texts) and all(re.fullmatch(_TIME_OF_DAY, text) for text in texts)
+            if found in (day, hour) and is_clock:
                 return day, hour
     return (found,)
+
+
+def _has_hours(column: Column) -> bool:
+    hours = (re.search(r"\d\d?:\d\d", text) for text in _texts(column))
+    return any(hour[0].strip("0:") for hour in hours if hour)
 
 
 def _hour_names(day: str, *, has_hour: bool) -> list[str]:

@@ -29,7 +29,8 @@ class TimestampCells:
         self._is_spelled_out = clock.date_format is not None
         # A spreadsheet strips the zeros from 091500, so only the whole column tells HHMMSS from HHMM.
         hours = sample.column(columns.moment[1]).values if columns.moment[1:] else ()
-        self._hour_digits = 6 if any(len(name_text(hour)) > 4 for hour in hours) else 4
+        longest = max(map(len, map(name_text, hours)), default=0)
+        self._hour_digits = 6 if longest > 4 else 4 if longest > 2 else 0
 
     def of(self, piece: Piece) -> Column:
         stamps = self._joined(self._columns.moment, piece)
@@ -42,7 +43,7 @@ class TimestampCells:
         if count := np.count_nonzero(is_open := is_open & (starts.codes != ABSENT)):
             end, start = "+".join(self._columns.moment), "+".join(self._columns.start)
             message = f"a step has no {end!r}, so its {start!r} is taken as its timestamp"
-            self._notes.count(message, int(count), "row", f"being row {piece.places[np.argmax(is_open)]}")
+            self._notes.count(message, int(count), "row", f"begun at {starts[int(np.argmax(is_open))]}")
         return ends.or_else(starts).compact()
 
     def _joined(self, names: tuple[str, ...], piece: Piece) -> Column:
@@ -63,7 +64,7 @@ class TimestampCells:
         text = name_text(hour)
         if isinstance(hour, datetime) or (len(text) > 8 and is_date(text)):
             return hour
-        if text.isdigit() and len(text) <= 6 and not self._is_spelled_out:
+        if text.isdigit() and len(text) <= self._hour_digits and not self._is_spelled_out:
             digits = text.zfill(self._hour_digits).ljust(6, "0")
             text = f"{digits[:2]}:{digits[2:4]}:{digits[4:]}"
         return _if_present(text) and f" {text}"
