@@ -11,12 +11,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks import (
+    audit_rules,
     checking,
+    commands,
     discovery,
     findings,
     long_trace,
     order_lines,
     planning,
+    reading,
     repairing,
     scale,
     solver_settings,
@@ -29,6 +32,8 @@ from declsat.errors import DeclsatError, DeclsatWarning, check_choice
 from declsat.runtime.files import write_text
 
 EXPERIMENTS: dict[str, Callable[[Setting, Page], None]] = {
+    "reading": reading.run,
+    "commands": commands.run,
     "checking": checking.run,
     "discovery": discovery.run,
     "repair": repairing.run_control_flow,
@@ -37,6 +42,7 @@ EXPERIMENTS: dict[str, Callable[[Setting, Page], None]] = {
     "planner": planning.run,
     "scale": scale.run,
     "long-trace": long_trace.run,
+    "audit": audit_rules.run,
     "findings": findings.run,
     "ties": ties.run,
     "solvers": solver_settings.run,
@@ -47,9 +53,8 @@ def main(arguments: list[str] | None = None) -> int:
     """Exit status: 0 done, 2 an experiment lacked its data or failed, 3 answers disagree."""
     options = _parser().parse_args(arguments)
     warnings.simplefilter("ignore", DeclsatWarning)  # A sample lacks many activities of its model.
-    # The planners run in another folder, and resolving links would lead out of a virtual environment.
-    peer_python = os.path.abspath(shutil.which(options.peer_python) or options.peer_python)
-    setting = Setting(options.data, options.out, peer_python, options.quick)
+    release_python = options.release_python and _located(options.release_python)
+    setting = Setting(options.data, options.out, _located(options.peer_python), options.quick, release_python)
     try:
         for name in options.names:
             check_choice("an experiment", name, EXPERIMENTS)
@@ -59,6 +64,11 @@ def main(arguments: list[str] | None = None) -> int:
         print(f"error: {error}", file=sys.stderr)
         return 2
     return max([_run(name, setting, machine) for name in options.names or EXPERIMENTS])
+
+
+def _located(python: str) -> str:
+    # The planners run in another folder, and resolving links would lead out of a virtual environment.
+    return os.path.abspath(shutil.which(python) or python)
 
 
 def _run(name: str, setting: Setting, machine: str) -> int:
@@ -85,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--data", type=Path, required=True, help="the folder that holds logs/ and models/")
     parser.add_argument("--out", type=Path, default=Path("build", "benchmarks"), help="default: %(default)s")
     parser.add_argument("--peer-python", default=sys.executable, help="a Python that has Declare4Py and the planners")
+    parser.add_argument("--release-python", help="a Python that has an earlier release, installed from git")
     parser.add_argument("--quick", action="store_true", help="small samples, to see that everything works")
     return parser
 

@@ -25,7 +25,8 @@ def run(setting: Setting, page: Page) -> None:
         for log, name in _WORK[:1] if setting.quick else _WORK:
             if name == _MINED:
                 run_successfully([*command, "discover", setting.log(log), "-o", mined])
-            align = [*command, "align", setting.log(log), mined if name == _MINED else setting.model(name), "-o", out]
+            model = mined if name == _MINED else setting.model(name)
+            align = [*command, "align", str(setting.log(log)), str(model), "-o", str(out)]
             seconds, costs, proven = [], [], []
             for ties in ("logged", "best", "worst"):
                 seconds.append(run_successfully([*align, "--ties", ties]).seconds)

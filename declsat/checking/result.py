@@ -162,7 +162,7 @@ class AlignResult(Analysable):
             scores=fitnesses,
             costs=costs,
             batches=self._judged_batches,
-            doubtful=self._orders and self._orders.doubtful,
+            doubtful=self._orders.doubtful if self._orders else None,
             remarks=self._remarks(),
             evaluate=self._evaluate,
             warnings=self.warnings,

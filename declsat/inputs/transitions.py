@@ -24,7 +24,7 @@ class Transitions:
         """A case whose verdict changes, and the transition that ends its steps."""
 
     def add(self, log: Log) -> None:
-        key = log.read_as.get("lifecycle_column") or TRANSITION.find(log.event_columns)
+        key = log.read_as.get("lifecycle_column") or TRANSITION.find(log.event_columns) or ""
         if key not in log.event_columns or key in self._model.condition_keys or "lifecycle" in log.read_as:
             return
         column = log.event_columns[key]

@@ -1,6 +1,7 @@
 """Constraints in until form, grounded over one case whose order is open within its ties."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple, assert_never
@@ -9,6 +10,7 @@ import numpy as np
 
 from declsat.edits.until_form import Activities, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
 from declsat.encoder.ties.gates import FALSE, TRUE, Gates
+from declsat.encoder.ties.matching import deficient_sets
 from declsat.encoder.ties.orders import TiedOrder
 from declsat.encoder.ties.tied_facts import TiedFacts
 from declsat.model.conditions import SELF
@@ -45,7 +47,9 @@ class TiedGrounding:
         self._known: dict[Hashable, int] = {}
         self._positions: dict[Activities, Sequence[int]] = {None: range(len(case.ties))}
         self._open_tests: list[_OpenTest] = []
+        self._competing = defaultdict[StrictUntil, dict[int, tuple[int, list[int]]]](dict)
         self.verdicts = [self._literal(facts.form(rule), _BEFORE_THE_CASE, {}) for rule in rules]
+        self._limit_competing()
         self.order.make_transitive(deadline)
 
     def refine(self, true_variables: frozenset[int]) -> bool:
@@ -81,15 +85,32 @@ class TiedGrounding:
                 passes = self._test(form.atom, {SELF: at, **{name: bound[name] for name in form.names}})
                 self._known[key] = passes if form.positive else -passes
             elif isinstance(form, StrictUntil):
-                self._known[key] = self.gates.any_of(self._ways_to_hold(form, at, bound))
+                self._known[key] = self._until(form, at, bound)
             elif isinstance(form, Counting):
                 self._known[key] = self._count(form, at, bound)
             else:
                 assert_never(form)
         return self._known[key]
 
-    def _ways_to_hold(self, until: StrictUntil, at: int, bound: Mapping[str, int]) -> Iterator[int]:
-        """Going from tie to tie: some event is a goal, and `hold` has held on all events on the way to it."""
+    def _until(self, until: StrictUntil, at: int, bound: Mapping[str, int]) -> int:
+        goals: list[int] = []
+        literal = self.gates.any_of(self._ways_to_hold(until, at, bound, goals))
+        # An until that would stop at this event cannot share its first goal with one that starts here.
+        is_exclusive = until.private and until.strong and abs(literal) != TRUE and at != _BEFORE_THE_CASE
+        if is_exclusive and self._literal(until.hold, at, bound) == FALSE:
+            self._competing[until].setdefault(at, (literal, goals))
+        return literal
+
+    def _limit_competing(self) -> None:
+        for askers in self._competing.values():
+            sets = deficient_sets({at: goals for at, (_, goals) in askers.items()})
+            self.gates.add([-askers[at][0] for at in too_many] for too_many in sets)
+
+    def _ways_to_hold(self, until: StrictUntil, at: int, bound: Mapping[str, int], goals: list[int]) -> Iterator[int]:
+        """Going from tie to tie: some event is a goal, and `hold` has held on all events on the way to it.
+
+        The events that may be that goal are added to `goals`.
+        """
         gates, ties, held = self.gates, self._case.ties, TRUE
 
         def leads(one: int, other: int) -> int:
@@ -107,7 +128,9 @@ class TiedGrounding:
                 if (is_goal := self._literal(until.goal, goal, bound)) != FALSE:
                     on_the_way = ((stop, leads(event, goal)) for event, stop in stops.items() if event != goal)
                     stopped = gates.any_of(map(gates.all_of, on_the_way))
-                    yield gates.all_of((held, is_goal, leads(at, goal), -stopped))
+                    if (way := gates.all_of((held, is_goal, leads(at, goal), -stopped))) != FALSE:
+                        goals.append(goal)
+                        yield way
             held = gates.all_of((held, *(-stop for stop in stops.values())))
             if held == FALSE:
                 return
