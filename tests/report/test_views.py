@@ -2,7 +2,7 @@ from dataclasses import replace
 from datetime import datetime
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
@@ -14,6 +14,7 @@ from declsat.report.findings import Section
 from declsat.report.histogram import distribution
 from declsat.report.steps import outcome
 from declsat.report.wording import number, percent, printable, score
+from tests import strategies
 from tests.conftest import ROOT
 
 EXAMPLE = ROOT / "examples" / "orders.xes", ROOT / "examples" / "orders.decl"
@@ -126,3 +127,14 @@ def test_ordinary_names_are_printed_as_they_are():
 )
 def test_only_a_proof_reads_as_optimal(status, cost, words):
     assert outcome(TraceRepair("1", status, cost, 2)) == words
+
+
+@pytest.mark.filterwarnings("ignore::declsat.DeclsatWarning")
+@settings(max_examples=12, deadline=None)
+@given(strategies.logs(), strategies.models())
+def test_any_result_has_a_report_and_breakdowns(log, model):
+    result = declsat.align(log, model, engine="relational", jobs=1, events_per_batch=4)
+    assert result._findings().verdict in result.to_html()
+    assert result.causes.empty
+    if log.event_count:
+        assert (result.by("concept:name")["violated"].sum() > 0) == (not result.conforms.all())

@@ -136,25 +136,19 @@ class TargetSearch:
 
     def _outermost(self, targets: Rows, link: Condition, starts: Rows, stops: Rows, last: Mask) -> Rows:
         """The first or the last match in each range. It is found by halving, with one semi-join a round."""
-        lows, highs = targets.searchsorted(starts), targets.searchsorted(stops)
-        (hopeful,) = (lows < highs).nonzero()
-        lows, highs, last = lows[hopeful], highs[hopeful], last[hopeful]
-        bound = dict.fromkeys(self.names, self.events[hopeful])
+        comparisons, found = self.selections.comparisons, np.full(len(starts), NO_EVENT)
+        chosen = has_match(comparisons, link, dict.fromkeys(self.names, self.events), targets, starts, stops)
+        firsts, lasts = targets.searchsorted(starts[chosen]), targets.searchsorted(stops[chosen]) - 1
+        origins, steps = np.where(last[chosen], lasts, firsts), np.where(last[chosen], -1, 1)
+        bound, skipped = dict.fromkeys(self.names, self.events[chosen]), np.zeros_like(origins)
 
-        def index(skipped: Rows) -> Rows:
-            return np.clip(np.where(last, highs - 1 - skipped, lows + skipped), lows, highs - 1)
+        def has_one_within(distances: Rows) -> Mask:
+            ends = targets[origins], targets[origins + steps * distances]
+            return has_match(comparisons, link, bound, targets, np.minimum(*ends), np.maximum(*ends) + 1)
 
-        def has_one_up_to(skipped: Rows) -> Mask:
-            ends = targets[np.where(last, highs - 1, lows)], targets[index(skipped)]
-            return has_match(
-                self.selections.comparisons, link, bound, targets, np.minimum(*ends), np.maximum(*ends) + 1
-            )
-
-        skipped = (
-            np.zeros_like(lows) if link == ALWAYS else first_true(np.zeros_like(lows), highs - lows, has_one_up_to)
-        )
-        found = np.full(len(starts), NO_EVENT)
-        found[hopeful] = np.where(skipped < highs - lows, targets[index(skipped)], NO_EVENT)
+        if link != ALWAYS:
+            skipped = first_true(skipped, lasts - firsts, has_one_within)
+        found[chosen] = targets[origins + steps * skipped]
         return found
 
 
