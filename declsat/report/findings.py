@@ -115,7 +115,10 @@ class Findings:
     remarks: Sequence[str] = ()
     """One line each."""
     sections: Sequence[Section] = ()
-    """They come before the rules."""
+    sections_last: bool = False
+    """Whether a summary has the sections after the broken rules and cases, and not before."""
+    hint_flags: str = ""
+    """What `declsat explain` needs to judge a case as this result does, with a leading space."""
     case_sections: Callable[[int], Sequence[Section]] | None = None
     """What the view of one case gains."""
     keep_violation: Callable[[int, int, int], bool] | None = None

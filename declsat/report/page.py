@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from jinja2 import Environment, FunctionLoader, StrictUndefined, Template
 from markupsafe import Markup
-from numpy.typing import NDArray
 
 from declsat.log.log import Log
 from declsat.model.diagram import diagram_svg
@@ -16,9 +15,10 @@ from declsat.report import summaries, wording
 from declsat.report.analysis.breakdowns import start_times
 from declsat.report.analysis.causes import Cause, find_causes
 from declsat.report.analysis.dimensions import dimensions_of
-from declsat.report.charts import Lateness, Timeline, TrendChart
+from declsat.report.charts import Timeline, TrendChart
 from declsat.report.findings import Findings, RuleSummary
 from declsat.report.histogram import distribution
+from declsat.report.lateness import Lateness
 from declsat.report.page_data import PageData
 from declsat.report.provenance import Provenance
 
@@ -31,7 +31,7 @@ _RULES_IN_DIAGRAM = 25
 class RuleInDetail(NamedTuple):
     rule: RuleSummary
     trend: TrendChart | None
-    lateness: Lateness | None
+    lateness: Lateness
     causes: Sequence[Cause]
 
 
@@ -39,7 +39,7 @@ def report_page(findings: Findings) -> str:
     rules = findings.broken_rules(_RULES_IN_DETAIL)
     provenance, data = Provenance(findings), PageData(findings)
     starts = [np.zeros(0, dtype=np.int64)]
-    late_by: dict[int, list[NDArray[np.float64]]] = {rule.position: [] for rule in rules}
+    lateness = {rule.position: Lateness(findings.model[rule.position]) for rule in rules}
 
     def noted() -> Iterator[Log]:
         for first, batch in findings.numbered_batches():
@@ -47,17 +47,17 @@ def report_page(findings: Findings) -> str:
             provenance.add(batch)
             data.add(first, batch, violations)
             starts.append(start_times(batch))
-            for rule, parts in late_by.items():
-                parts.append(violations.late_by[violations.constraint == rule])
+            for rule, histogram in lateness.items():
+                histogram.add(batch, violations.only(violations.constraint == rule))
             yield batch
 
     dimensions = dimensions_of(noted())
-    causes, timeline = find_causes(findings, dimensions, list(late_by)), Timeline(np.concatenate(starts))
+    causes, timeline = find_causes(findings, dimensions, list(lateness)), Timeline(np.concatenate(starts))
     details = [
         RuleInDetail(
             rule,
             timeline.chart(findings.activated[:, rule.position], ~findings.holds[:, rule.position]),
-            Lateness.of(np.concatenate(late_by[rule.position])),
+            lateness[rule.position],
             [cause for cause in causes if cause.constraint == rule.position][:_CAUSES_PER_RULE],
         )
         for rule in rules
@@ -81,7 +81,7 @@ def report_page(findings: Findings) -> str:
         diagram=Markup(diagram),
         style=Markup(_asset("report.css")),
         script=Markup("\n".join(map(_asset, _SCRIPTS))),
-        data=Markup(data.as_json(band_of_case, list(late_by), dimensions, shown_causes)),
+        data=Markup(data.as_json(band_of_case, list(lateness), dimensions, shown_causes)),
     )
 
 

@@ -28,6 +28,10 @@ class Viewable(ABC):
     @abstractmethod
     def to_dict(self) -> dict[str, Any]: ...
 
+    def _document(self) -> dict[str, Any]:
+        """What the command writes as JSON. A long list in it may be an iterator."""
+        return self.to_dict()
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._findings().headline}>"
 

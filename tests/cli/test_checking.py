@@ -120,6 +120,17 @@ def test_a_shift_is_worded_in_every_view(declsat, folder):
     assert "Ship came 3 d 17 h too late." in (folder / "r.html").read_text(encoding="utf-8")
 
 
+def test_explain_tells_what_is_open_in_a_running_case(declsat, folder):
+    (folder / "log.csv").write_text("case,activity,date\n1,a,2024-05-06\n2,a,2024-05-07\n2,end,2024-05-07\n")
+    (folder / "m.decl").write_text("Response[a, b] | | |0,5,d")
+    line = "explain log.csv m.decl --finished end --as-of"
+    waiting = declsat(f"{line} 2024-05-08 --case 1").words
+    assert ("2024-05-11" in waiting, "Why" in waiting) == (True, False)
+    for flags in ("2024-05-12 --case 1", "2024-05-08 --case 2"):
+        (violation,) = declsat(f"{line} {flags} --format json").json["traces"][0]["violations"]
+        assert violation["reason"] == "no b follows within 5 days"
+
+
 def test_explain_sees_the_other_cases(declsat, folder):
     (folder / "log.csv").write_text("case,activity,number\n1,Invoice,A-7\n3,Invoice,A-7\n")
     (folder / "m.decl").write_text("Absence[Invoice] |count(all Invoice in log where same number) > 1")

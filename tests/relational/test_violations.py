@@ -190,6 +190,7 @@ def test_deadlines_of_what_a_later_event_could_mend(rule, events, days):
             "; the highest amount of the later Invoice events is 600.5, which is under 1,000",
         ),
         ("Response[Order, Invoice] | | |0,2,bd", "; one does, but too late, after 3 working days"),
+        ("Absence[Order] |A.amount * 1.1 > 1050", "; this one has amount 1000; that makes 1,100 against 1,050"),
         ("Existence[Invoice] | |0,8,bh", "; one Invoice came too late, after 72 working hours"),
         (
             "Absence[Order] |A.time:timestamp - A.start > 2h",

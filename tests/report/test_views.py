@@ -1,5 +1,5 @@
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 from hypothesis import given, settings
@@ -88,6 +88,17 @@ def test_a_table_fits_its_width_and_loses_no_character(width):
     lines = section_view(Section("T", ["No.", "Text"], rows, ["No."])).on(Screen(width)).splitlines()
     assert max(map(cell_len, lines)) <= width
     assert "".join("".join(lines[3:]).split()) == "".join("".join(map("".join, rows)).split())
+
+
+def test_lateness_is_charted_in_working_days_where_the_rule_counts_those():
+    friday, days_later = datetime(2024, 5, 3), (4, 5, 5, 11)
+    log = [
+        [{"activity": "a", "timestamp": friday}, {"activity": "b", "timestamp": friday + timedelta(days)}]
+        for days in days_later
+    ]
+    result = declsat.align(log, declsat.parse_model("Response[a, b] | | |0,1,bd"))
+    assert result.violations["late_by"].round().tolist() == [0, 86_400, 86_400, 7 * 86_400]
+    assert "by the working days past the deadline. The median is 2, and the worst 6." in result.to_html()
 
 
 def test_durations_have_two_units():

@@ -7,10 +7,11 @@ from declsat.cli.options.costs import CostOptions
 from declsat.cli.options.inputs import LogOptionsBesideCase, LogPath, ModelOptions, ModelPath
 from declsat.cli.options.outputs import OutputOptions
 from declsat.cli.options.picking import CaseOptions
+from declsat.cli.options.running import RunningOptions
 from declsat.cli.options.settings import MEANING_PANEL, MeaningOptions
 from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
-from declsat.errors import LimitError, ModelError, warn
+from declsat.errors import LimitError, ModelError, OptionError, warn
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
     from declsat.checking.result import AlignResult
     from declsat.log.log import Log
     from declsat.model.model import Model
+    from declsat.monitoring.result import MonitorResult
     from declsat.repairing.result import RepairResult
+    from declsat.report.viewable import Viewable
 
 
 def explain(
@@ -26,7 +29,7 @@ def explain(
     model: ModelPath,
     *,
     picking: CaseOptions,
-    repair: Annotated[bool, Option(help="Also show the cheapest repair.")] = True,
+    repair: Annotated[bool, Option(help="Also show the cheapest repair, unless cases may be running.")] = True,
     timeout: Annotated[float, Option(metavar="SECONDS", help="For each search; then the best so far.")] = 10,
     output: OutputOptions,
     costs: CostOptions,
@@ -35,6 +38,7 @@ def explain(
         Literal["logged", "best", "worst"],
         Option(help="The order of events with one timestamp, as in `align`.", section=MEANING_PANEL),
     ] = "logged",
+    running: RunningOptions,
     reading: LogOptionsBesideCase,
     modelling: ModelOptions,
 ) -> None:
@@ -49,14 +53,23 @@ def explain(
         return story_view(verdicts._findings(), repaired._findings() if repaired else None)
 
     output.check(inputs=[log, model])
-    settings = costs.arguments() | vars(meaning) | {"timeout": timeout}
+    if running.given and ties != "logged":
+        raise OptionError("--ties does not go with --as-of or --finished")
+    settings = vars(meaning) | {"timeout": timeout}
+    repair_settings, repaired = costs.arguments() | settings, None
+    verdicts: AlignResult | MonitorResult
     with progress_bar("Explaining"):
         rules = modelling.read(model)
         whole = read_log(reading.log_file(log))
         case = picking.pick(whole)
-        with fitted_once(rules, whole, meaning.missing) as rules:
-            verdicts = align(case, rules, engine="relational", jobs=1, ties=ties, timeout=timeout, **vars(meaning))
-            repaired = _repair(verdicts.original, whole, rules, settings) if repair else None
+        if running.given:
+            from declsat.monitoring.batch import monitor_case
+
+            verdicts = monitor_case(whole, case, rules, **running.arguments(reading), **settings)
+        else:
+            with fitted_once(rules, whole, meaning.missing) as rules:
+                verdicts = align(case, rules, engine="relational", jobs=1, ties=ties, **settings)
+                repaired = _repair(verdicts.original, whole, rules, repair_settings) if repair else None
     output.emit(document=lambda: _document(verdicts, repaired), frame=lambda: verdicts.violations, view=view)
 
 
@@ -72,10 +85,10 @@ def _repair(case: "Log", whole: "Log", model: "Model", settings: dict[str, Any])
         return None
 
 
-def _document(verdicts: "AlignResult", repaired: "RepairResult | None") -> dict[str, Any]:
-    """As that of `align`, with the reasons and the repair in its one trace."""
-    document = verdicts.to_dict()
-    (trace,) = document["traces"]
-    trace["violations"] = [each._asdict() for each in verdicts.evaluation.violations().of_trace(0)]
+def _document(verdicts: "Viewable", repaired: "RepairResult | None") -> dict[str, Any]:
+    """As that of `align` or `monitor`, with the reasons and the repair in its one trace."""
+    document, findings = verdicts.to_dict(), verdicts._findings()
+    (trace,), (log,) = document["traces"], findings.batches()
+    trace["violations"] = [each._asdict() for each in findings.violations_in(0, log).of_trace(0)]
     trace["repair"] = repaired.to_dict()["traces"][0] if repaired else None
     return document

@@ -78,7 +78,9 @@ class OutputOptions:
         """Write one of the three forms of a result. Only that one is computed."""
         match self.asked_format or Format.TABLE:
             case Format.JSON:
-                emit_text(self.path, json.dumps(document(), allow_nan=False) + "\n")
+                from declsat.report.json_types import json_pieces
+
+                emit_text(self.path, json_pieces(document()))
             case Format.CSV:
                 emit_text(self.path, _frame_as_csv(frame()))
             case Format.TABLE:

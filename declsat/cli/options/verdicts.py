@@ -75,7 +75,7 @@ class VerdictOptions(OutputOptions):
             return summary_view(findings, self.top, tables.section(findings, table) if tables else None)
 
         def document() -> dict[str, Any]:
-            return result.to_dict() | (tables.records(table) if tables else {})
+            return result._document() | (tables.records(table) if tables else {})
 
         if not self._output_is_report:
             self.emit(document=document, frame=table, view=view or summary)

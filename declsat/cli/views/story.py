@@ -70,7 +70,8 @@ def _marks(model: Model, violations: Sequence[Violation]) -> dict[int, str]:
             misses.setdefault((each.mistimed, each.constraint), each.late_by)
     marks = {position: [rules_text(model, rules)] for position, rules in rules_at.items()}
     for (position, rule), late_by in misses.items():
-        missed = f"{duration_words(round(late_by * 10**6))} {'late' if late_by > 0 else 'early'}"
+        length = duration_words(round(late_by * 10**6)) if abs(late_by) >= 1 else "too"
+        missed = f"{length} {'late' if late_by > 0 else 'early'}"
         marks.setdefault(position, []).append(f"{missed} for {rules_text(model, [rule])}")
     return {position: "; ".join(listed) for position, listed in marks.items()}
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
 _ROWS_BY_DEFAULT = 10
-_HINT = "One case: declsat explain LOG MODEL --case ID   Everything: --report FILE.html"
+_HINT = "One case: declsat explain LOG MODEL --case ID{}   Everything: --report FILE.html"
 
 
 def summary_view(findings: Findings, top: int | None, instead: Section | None = None) -> "RenderableType":
@@ -19,18 +19,21 @@ def summary_view(findings: Findings, top: int | None, instead: Section | None = 
     if instead:
         return stacked(_opening(findings), section_view(instead, top or None), spaced=True)
     rows = _ROWS_BY_DEFAULT if top is None else top or None
-    parts = [_opening(findings), *(section_view(each, rows) for each in findings.sections)]
-    idle, hint = sentence(line) if (line := idle_rules(findings)) else None, sentence(_HINT, FAINT)
+    sections = [section_view(each, rows) for each in findings.sections]
+    parts, closing = [_opening(findings)], sections if findings.sections_last else []
+    parts += [] if findings.sections_last else sections
+    idle = sentence(line) if (line := idle_rules(findings)) else None
+    hint = sentence(_HINT.format(findings.hint_flags), FAINT)
     if not findings.deviating:
-        return stacked(*parts, idle, spaced=True)
+        return stacked(*parts, *closing, idle, spaced=True)
     if findings.repairs is None:
         rules, cases = section_view(broken_rules(findings, rows)), section_view(worst_cases(findings, rows))
-        return stacked(*parts, rules, idle, cases, hint, spaced=True)
+        return stacked(*parts, rules, idle, cases, *closing, hint, spaced=True)
     from declsat.cli.views.layout import paragraphs
     from declsat.cli.views.repairs import costliest_repairs
 
     edits = section_view(findings.edits, rows) if findings.edits and findings.edits.rows else None
-    return paragraphs(*parts, edits, costliest_repairs(findings, findings.repairs, top), hint)
+    return paragraphs(*parts, edits, costliest_repairs(findings, findings.repairs, top), *closing, hint)
 
 
 def _opening(findings: Findings) -> Lines:

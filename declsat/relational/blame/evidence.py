@@ -9,11 +9,14 @@ from declsat.log.columns import Mask, Rows
 from declsat.model.conditions import (
     SELF,
     Aggregate,
+    Arithmetic,
     Attribute,
     Comparison,
     Condition,
     Constant,
+    Duration,
     Operand,
+    Test,
     aggregates_in,
     conjuncts,
     operands_in,
@@ -22,9 +25,9 @@ from declsat.model.conditions import (
 from declsat.predicates.comparisons import Comparisons, passes
 from declsat.predicates.terms import EventRows, row_count
 from declsat.relational.blame.aggregate_figures import aggregate_figures
-from declsat.relational.blame.figures import duration_words, figure_words
+from declsat.relational.blame.figures import duration_words, figure_words, quantity_words
 from declsat.relational.blame.groups import Words, joined, worded
-from declsat.values import MICROSECOND, Comparator, Value
+from declsat.values import MICROSECOND, Comparator, Exact, Value
 
 
 def why_true(comparisons: Comparisons, condition: Condition, rows: EventRows, names: Mapping[str, str]) -> Words:
@@ -62,7 +65,8 @@ def _figures(comparisons: Comparisons, parts: Sequence[Condition], rows: EventRo
         return ""
     phrases: list[Words] = []
     listed: list[Operand] = []
-    for test in (test for part in parts for test in tests_in(part)):
+    tests = [test for part in parts for test in tests_in(part)]
+    for test in tests:
         match test:
             case Comparison(Aggregate() as total, _, limit) | Comparison(limit, _, Aggregate() as total):
                 is_plain = total.function == "count" and isinstance(limit, Constant)
@@ -76,7 +80,21 @@ def _figures(comparisons: Comparisons, parts: Sequence[Condition], rows: EventRo
     if attributes := list(dict.fromkeys(each for each in listed if isinstance(each, Attribute))):
         columns = (comparisons.terms.values(attribute, rows) for attribute in attributes)
         phrases.append(worded(lambda *values: _listing(dict(zip(attributes, values, strict=True)), names), *columns))
-    return joined(*phrases)
+    return joined(*phrases, *(_both_sides(comparisons, test, rows) for test in tests))
+
+
+def _both_sides(comparisons: Comparisons, test: Test, rows: EventRows) -> Words:
+    """The results of a calculation on numbers."""
+    if not isinstance(test, Comparison) or not any(isinstance(side, Arithmetic) for side in (test.left, test.right)):
+        return ""
+    if any(isinstance(side, Aggregate | Duration) for side in (test.left, test.right)):
+        return ""
+
+    def words(*sides: Exact | None) -> str:
+        numbers = [quantity_words(side) for side in sides if side is not None and not isinstance(side, datetime)]
+        return f"; that makes {' against '.join(numbers)}" if len(numbers) == len(sides) else ""
+
+    return worded(words, *(comparisons.terms.values(side, rows) for side in (test.left, test.right)))
 
 
 def _listing(values: Mapping[Attribute, Value | None], names: Mapping[str, str]) -> str:

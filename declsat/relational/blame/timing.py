@@ -13,7 +13,9 @@ def lateness(window: Window, one: Rows, other: Rows) -> Rows:
     """The microseconds by which the later of two times misses the window that the earlier opens; negative if early."""
     later = np.maximum(one, other)
     first, last = window.after(np.minimum(one, other))
-    return np.asarray(later - np.where(later > last, last, first))
+    # A window of dates lasts until a microsecond before midnight, and lateness counts from midnight.
+    end = last + ((last + 1) % UNITS["s"].ticks == 0) * (window.calendar is not None)
+    return np.asarray(np.where(later > last, np.maximum(later - end, 1), later - first))
 
 
 def seconds(microseconds: Rows) -> NDArray[np.float64]:
