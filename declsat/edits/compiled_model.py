@@ -1,11 +1,11 @@
 """A model made ready for repair: its forms, what they read, and which values edits may use."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property, lru_cache
 
 from declsat.edits.cases import Case, Plan
-from declsat.edits.footprint import is_timed, reads_of, reads_times
+from declsat.edits.footprint import activities_seen_by, is_timed, reads_of, reads_times
 from declsat.edits.lowering import Lowering, formula_of, on_empty_trace
 from declsat.edits.problem import KeyUse, RepairProblem, domains_of
 from declsat.edits.until_form import Activities, Counting, Form, StrictUntil, forms_in
@@ -67,13 +67,13 @@ class CompiledModel:
         return list(dict.fromkeys(atom for keys in self.atoms.values() for each in keys.values() for atom in each))
 
     @cached_property
-    def constants(self) -> dict[str, set[Value]]:
-        """By key, what it is compared with."""
-        constants: dict[str, set[Value]] = {}
+    def texts(self) -> dict[str, set[Value]]:
+        """By key, the texts that it is compared with."""
+        texts: dict[str, set[Value]] = {}
         for atom in self.all_atoms:
             for read in atom.reads:
-                constants.setdefault(read.key, set()).update(atom.constants)
-        return constants
+                texts.setdefault(read.key, set()).update(each for each in atom.constants if isinstance(each, str))
+        return texts
 
     @cached_property
     def domains(self) -> dict[str, ValueDomain]:
@@ -90,6 +90,21 @@ class CompiledModel:
                 mentions.update(constraint.first + constraint.second)
                 mentions.update(name for side in constraint.obligations for name in side.trigger.activities * 3)
         return sorted(self.problem.activities, key=mentions.__getitem__)
+
+    def affected_by(self, edited: Collection[str | None]) -> set[int]:
+        """The constraints whose verdict can change by edits to these activities, or with None to the case."""
+        if not edited or None in edited:
+            return set(range(len(self.model)) if edited else ())
+        return set(self._readers[None]).union(*(self._readers.get(name, ()) for name in edited))
+
+    @cached_property
+    def _readers(self) -> dict[str | None, list[int]]:
+        """By activity, the constraints that name it; and under None, those that see every event."""
+        readers: dict[str | None, list[int]] = {None: []}
+        for rule, constraint in enumerate(self.model):
+            for name in activities_seen_by(constraint) or [None]:
+                readers.setdefault(name, []).append(rule)
+        return readers
 
     def insertable(self, activities: Activities) -> list[tuple[tuple[str, ...], int]]:
         """Those of the activities that may be inserted, in groups of one price."""

@@ -4,10 +4,20 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from declsat.log.events import TIME_KEY
-from declsat.model.conditions import SELF, Comparison, Condition, Membership, Within, attributes_in, tests_in
+from declsat.model.conditions import (
+    SELF,
+    Comparison,
+    Condition,
+    Membership,
+    Within,
+    aggregates_in,
+    attributes_in,
+    tests_in,
+)
 from declsat.model.constraints import Constraint, TemplateConstraint
 from declsat.model.formulas import Bind, atoms_in, subformulas
 from declsat.model.model import Model
+from declsat.model.templates import Kind, Scope
 from declsat.model.translation import translate
 
 
@@ -23,6 +33,17 @@ def reads_of(model: Model) -> list[Read]:
 
 def reads_times(model: Model) -> bool:
     return TIME_KEY in model.condition_keys or any(map(_has_window, model))
+
+
+def activities_seen_by(constraint: Constraint) -> tuple[str, ...] | None:
+    """Those whose events can change its verdict. None if any event may, as by coming first or between two others."""
+    if not isinstance(constraint, TemplateConstraint) or any(aggregates_in(constraint.activation)):
+        return None
+    row = constraint.template
+    starts_the_clock = constraint.window is not None and row.kind is not Kind.RELATION
+    if starts_the_clock or row.kind in (Kind.INIT, Kind.END) or row.scope is Scope.CHAIN:
+        return None
+    return constraint.first + constraint.second
 
 
 def _has_window(constraint: Constraint) -> bool:

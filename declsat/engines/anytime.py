@@ -8,8 +8,8 @@ from functools import partial
 from declsat.edits.cases import INFEASIBLE, Case, Outcome, Plan
 from declsat.edits.compiled_model import CompiledModel
 from declsat.encoder.repair.refinement import RepairEncoding
+from declsat.engines.alternation import AlternatingSession
 from declsat.engines.cegar import Proof, refine_until_valid
-from declsat.engines.hitting_sets import HittingSetSession
 from declsat.engines.tie_breaking import preferred_plan
 from declsat.runtime.deadlines import GiveUp, share_of
 from declsat.solvers.greedy import GreedySearch
@@ -19,12 +19,6 @@ from declsat.solvers.rc2 import RC2
 # Shares of the time that is left. A proof that outlasts its first try pauses while upper bounds are sought.
 _FIRST_TRY, _UPPER_BOUND, _TIE_BREAKS = 0.2, 0.5, 0.25
 
-_MANY_VALUES = 5
-"""From so many sought values on, cores are combined by hitting sets."""
-
-# Hitting sets per round before RC2 takes over. They are poor at counts, where RC2 excels.
-_PATIENCE, _PATIENCE_WITH_COUNTS = 300, 20
-
 
 def repair_by_maxsat(
     compiled: CompiledModel,
@@ -33,9 +27,10 @@ def repair_by_maxsat(
     solver: Solver,
     deadline: float | None,
     way_out: Callable[[], Outcome | None] | None = None,
+    violated: Sequence[int] | None = None,
 ) -> Outcome:
-    """`chosen` lists the constraints to repair against. `way_out` is as for `Proof.run`."""
-    encoding = RepairEncoding(compiled, case, chosen, deadline)
+    """`chosen` and `violated` are as for `RepairEncoding`, and `way_out` as for `Proof.run`."""
+    encoding = RepairEncoding(compiled, case, chosen, deadline, violated)
     with _open(encoding, solver) as session:
         proof, best = Proof(encoding, session), None
         outcome = proof.run(share_of(deadline, _FIRST_TRY), way_out)
@@ -88,11 +83,4 @@ def _quick_plans(
 
 
 def _open(encoding: RepairEncoding, solver: Solver) -> Session:
-    if solver != RC2():
-        return solver.open(encoding.problem)
-    return HittingSetSession(
-        encoding.problem,
-        encoding.by_value.settings,
-        lambda: len(encoding.by_value.sought) >= _MANY_VALUES,
-        lambda: _PATIENCE_WITH_COUNTS if encoding.clauses.counts else _PATIENCE,
-    )
+    return AlternatingSession(encoding) if solver == RC2() else solver.open(encoding.problem)

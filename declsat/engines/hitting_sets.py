@@ -4,57 +4,22 @@ The SAT solver only finds cores. An integer program picks the cheapest edits tha
 one edit sets one value. Core-guided search would have to prove that bound by resolution.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from declsat.engines.integer_program import cheapest_hitting_set
 from declsat.solvers.interface import Problem, Session, Solution, Status
 from declsat.solvers.loading import Loader
 from declsat.solvers.oracle import DEFAULT_BACKEND, Oracle, OutOfTime
-from declsat.solvers.rc2 import RC2, RC2Session
 
 
 class HittingSetSession(Session):
-    """Each soft clause is a negated variable. RC2 does the work until `is_called_for`, and again if this stalls.
+    """Each soft clause is a negated variable.
 
     `settings` gives, for some of those variables, others that imply it and of which a true repair needs one at most.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        settings: Mapping[int, Sequence[int]],
-        is_called_for: Callable[[], bool],
-        patience: Callable[[], int],
-    ) -> None:
-        self._problem, self._settings, self._is_called_for, self._patience = problem, settings, is_called_for, patience
-        self._core_guided = RC2Session(problem, RC2())
-        self._search: _HittingSetSearch | None = None
-        self._settled = False
-
-    def solve(self, deadline: float | None = None) -> Solution:
-        if self._search is None and not self._settled and self._is_called_for():
-            self._search = _HittingSetSearch(self._problem, self._settings)
-        if self._search is not None:
-            if (solution := self._search.solve(deadline, self._patience())) is not None:
-                return solution
-            if self._settled:
-                return Solution(Status.INTERRUPTED)
-            self._search, self._settled = None, True
-        return self._core_guided.solve(deadline)
-
-    def harden(self) -> None:
-        """Later soft clauses only settle ties among the assignments that are optimal now."""
-        self._settled = True
-        (self._search or self._core_guided).harden()
-
-    def close(self) -> None:
-        self._core_guided.close()
-        self._search = None
-
-
-class _HittingSetSearch:
     def __init__(self, problem: Problem, settings: Mapping[int, Sequence[int]]) -> None:
-        self._problem, self._settings = problem, settings
+        self._settings = settings
         self._oracle = Oracle(DEFAULT_BACKEND)
         self._loader = Loader(problem, self._oracle)
         self._objectives: list[dict[int, int]] = [{}]
@@ -63,12 +28,11 @@ class _HittingSetSearch:
         self._stale = False
         """Whether cores have been found since `_chosen` was."""
 
-    def solve(self, deadline: float | None, patience: int) -> Solution | None:
-        """None if it takes more than `patience` hitting sets."""
+    def solve(self, deadline: float | None = None) -> Solution:
         self._oracle.deadline = deadline
         try:
             self._objectives[-1].update((-selector, weight) for selector, weight in self._loader.load())
-            for _ in range(patience):
+            while True:
                 if self._stale:
                     if (chosen := cheapest_hitting_set(self._cores, self._weights(), self._settings, deadline)) is None:
                         return Solution(Status.UNSATISFIABLE)
@@ -79,9 +43,12 @@ class _HittingSetSearch:
                     return Solution(Status.OPTIMAL, self._bound, self._loader.true_variables(self._oracle.get_model()))
         except OutOfTime:
             return Solution(Status.INTERRUPTED, self._bound)
-        return None
+
+    def close(self) -> None:
+        self._oracle.delete()
 
     def harden(self) -> None:
+        """Later soft clauses only settle ties among the assignments that are optimal now."""
         self._oracle.deadline = None
         self._objectives[-1].update((-selector, weight) for selector, weight in self._loader.load())
         self._objectives.append({})

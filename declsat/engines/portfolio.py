@@ -106,7 +106,7 @@ class Repairer:
             rescued.extend([found] if found and not found.obstacle else [])
             return next(iter(rescued), None)
 
-        solved = repair_by_maxsat(self.compiled, case, self._all, self._method.solver, deadline, way_out)
+        solved = repair_by_maxsat(self.compiled, case, self._all, self._method.solver, deadline, way_out, violated)
         if rescued or (searched is not None and solved.obstacle):
             return searched or solved, Engine.SEARCH
         if searched is None:

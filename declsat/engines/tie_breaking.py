@@ -5,8 +5,8 @@ from contextlib import ExitStack, suppress
 from declsat.edits.cases import Plan
 from declsat.encoder.repair.definitions import YES
 from declsat.encoder.repair.refinement import RepairEncoding
+from declsat.engines.alternation import AlternatingSession
 from declsat.engines.cegar import Assignment, refine_until_valid
-from declsat.engines.hitting_sets import HittingSetSession
 from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp
 from declsat.solvers.interface import Session, Status
 from declsat.solvers.rc2 import RC2, RC2Session
@@ -25,7 +25,7 @@ def preferred_plan(encoding: RepairEncoding, session: Session, plan: Plan, deadl
         return solution.true_variables if solution.status is Status.OPTIMAL else None
 
     with ExitStack() as stack, suppress(GiveUp):
-        if not isinstance(session, RC2Session | HittingSetSession):
+        if not isinstance(session, RC2Session | AlternatingSession):
             session = stack.enter_context(RC2Session(encoding.problem, RC2()))
             optimum()
         encoding.clauses.deadline = deadline

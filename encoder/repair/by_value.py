@@ -88,7 +88,7 @@ class ValueSplit:
         if join not in self._variety:
             keys, compiled = (join.key, join.anchor_key), self._compiled
             values = {value for key in keys for value in self._case.payloads.get(key, ()) if value is not None}
-            named = values | {value for key in keys for value in compiled.constants.get(key, ())}
+            named = values | {value for key in keys for value in compiled.texts.get(key, ())}
             plain = all(map(compiled.is_settable, keys)) and len(set(map(meant, named))) == len(named)
             self._variety[join] = len(values) if plain else 0
         return self._variety[join]

@@ -3,13 +3,14 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 
+from declsat.edits.cases import Case
 from declsat.edits.until_form import Activities, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
 from declsat.encoder.repair.definitions import Definitions
-from declsat.encoder.repair.grounding import BoundSlots, Key, holders, key_of
+from declsat.encoder.repair.grounding import BoundSlots, Key, key_of
 from declsat.encoder.repair.slots import START, Slot
 from declsat.encoder.repair.value_literals import ValueLiterals
 from declsat.log.events import TIME_KEY
-from declsat.theory.atoms import Cell, TheoryLiteral
+from declsat.theory.atoms import CASE, Cell, TheoryLiteral
 from declsat.values import Value, from_microseconds
 
 
@@ -44,6 +45,16 @@ class Candidate:
             if time is not None and Cell(slot.id, TIME_KEY) in values:
                 values[Cell(slot.id, TIME_KEY)] = from_microseconds(time)
         return Candidate(events, self.activities, {**self.times, **times}, values, self._payloads, self._clauses)
+
+    def edited(self, case: Case) -> set[str | None]:
+        """The activities of the events that are not as logged; and None if the case's attributes are not."""
+        gone = set(range(len(case))).difference([slot.id for slot in self.events])
+        edited: set[str | None] = {name for slot, name in self.activities.items() if slot.id >= len(case)}
+        edited.update(case.activities[position] for position in gone)
+        edited.update(
+            None if event == CASE else case.activities[event] for event, _ in self.values if event < len(case)
+        )
+        return edited
 
     def holds(self, form: Form, slot: Slot, bound: BoundSlots) -> bool:
         if type(form) is Is:
@@ -81,7 +92,7 @@ class Candidate:
 
     def _passes(self, form: Passes, slot: Slot, bound: BoundSlots) -> bool:
         values, payloads = self.values, self._payloads
-        cells = payloads.cells(form.atom, holders(form, slot, bound))
+        cells = payloads.cells(form.atom, slot, bound)
         passes = form.atom.passes([values[cell] if cell in values else payloads.given(cell) for cell in cells])
         if not values.keys().isdisjoint(cells):
             (self.relied_on if passes == form.positive else self.failed)[TheoryLiteral(form.atom, passes, cells)] = None

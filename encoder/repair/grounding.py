@@ -11,6 +11,7 @@ from declsat.encoder.repair.definitions import NO, YES
 from declsat.encoder.repair.slots import Slot, Slots
 from declsat.encoder.repair.time_literals import TimeLiterals
 from declsat.encoder.repair.value_literals import ValueLiterals
+from declsat.model.conditions import SELF, Attribute
 from declsat.theory.atoms import TheoryLiteral
 from declsat.theory.difference_logic import ZERO
 
@@ -22,11 +23,6 @@ Key: TypeAlias = tuple[object, ...]
 
 def key_of(form: Form, slot: Slot, bound: BoundSlots) -> Key:
     return (form, slot, *[bound[name] for name in form.names]) if form.names else (form, slot)
-
-
-def holders(form: Passes, slot: Slot, bound: BoundSlots) -> list[Slot]:
-    """The slot behind each attribute that the atom reads."""
-    return [bound[read.event] if read.event else slot for read in form.atom.reads]
 
 
 @dataclass(eq=False, slots=True)
@@ -170,7 +166,7 @@ class SlotGrounding:
             case Some():
                 return self._clauses.any_of(*self._options(form, slot, bound))
             case Passes():
-                cells = self._payloads.cells(form.atom, holders(form, slot, bound))
+                cells = self._payloads.cells(form.atom, slot, bound)
                 return self._payloads.literal(TheoryLiteral(form.atom, form.positive, cells))
             case Gap():
                 return self._times.gap(form, slot, bound[form.anchor])
@@ -213,6 +209,8 @@ class SlotGrounding:
 
     def _candidates(self, claim: Claim, form: StrictUntil) -> Sequence[Slot]:
         """A true repair's first goal is one of the older slots, or else an event that the new witness can stand for."""
+        if claim.candidates is None and claim.sought is not None and not _admits(form.goal, claim.sought):
+            claim.candidates = []
         if claim.candidates is None:
             older = [] if form.goal is FALSE else self._slots.of(form.goal.may_hold)
             claim.candidates = [slot for slot in older if not _belongs_to_another(slot, claim.slot, form)]
@@ -238,6 +236,13 @@ class SlotGrounding:
             if ancestor.origin is claim.form:
                 self.recurring[claim.form] = None
             ancestor = ancestor.parent
+
+
+def _admits(goal: Form, sought: SoughtValue) -> bool:
+    """Whether the value passes the goal's tests on its key alone."""
+    own = (Attribute(SELF, sought.key),)
+    tests = (part for part in goal.parts if isinstance(part, Passes) and part.atom.reads == own)
+    return all(test.atom.passes([sought.value]) == test.positive for test in tests)
 
 
 def _belongs_to_another(slot: Slot, asker: Slot, form: StrictUntil) -> bool:

@@ -30,9 +30,10 @@ class RepairEncoding:
         case: Case,
         chosen: Sequence[int],
         deadline: float | None,
+        violated: Sequence[int] | None = None,
         only_inserts_and_deletes: bool = False,
     ) -> None:
-        """`chosen` lists the constraints to repair against."""
+        """`chosen` lists the constraints to repair against, and `violated` those that the case breaks, if known."""
         self._compiled, self._case, self._chosen = compiled, case, chosen
         self.clauses = clauses = Definitions(deadline)
         self.problem = clauses.problem
@@ -45,7 +46,7 @@ class RepairEncoding:
         self.by_value = self._grounding.by_value
         self._scheduler = Scheduler(self._slots, times)
         self._preferences = Preferences(self._slots, times, self._payloads)
-        self._violated_as_logged: list[int] | None = None
+        self._violated_as_logged = violated
         self._promises: dict[int, int] = {}
         """By constraint, the literal that promises it, once a candidate has broken it."""
         self._ended: set[StrictUntil | Counting] = set()
@@ -72,14 +73,15 @@ class RepairEncoding:
     @property
     def unproven(self) -> str | None:
         """Why the optimum is no lower bound, if it is not."""
-        atoms = {theory_literal.atom for theory_literal in self.out_of_reach}
+        if not (atoms := {theory_literal.atom for theory_literal in self.out_of_reach}):
+            return None
         hardest = {atom for atom in atoms if atom.calculates or len(atom.reads) > 1} or atoms
         beyond = [
             str(self._compiled.model[rule])
-            for rule in (self._chosen if atoms else ())
+            for rule in self.involved
             if any(isinstance(part, Passes) and part.atom in hardest for part in forms_in(self._compiled.form(rule)))
         ]
-        return "no proof is in reach for the conditions of " + "; ".join(beyond) if beyond else None
+        return "no proof is in reach for the conditions of " + ("; ".join(beyond) or "the model")
 
     def candidate(self, true: frozenset[int]) -> Candidate | None:
         """The assignment's edits with an order, times and values. None if a lemma now says why it has no schedule."""
@@ -111,7 +113,11 @@ class RepairEncoding:
         return [rule for rule in violated if rule not in self._waived]
 
     def _violated(self, candidate: Candidate) -> list[int]:
-        return [rule for rule in self._chosen if not candidate.holds(self._compiled.form(rule), START, {})]
+        compiled, suspects = self._compiled, self._chosen
+        if self._violated_as_logged is not None:
+            affected = compiled.affected_by(candidate.edited(self._case)).union(self._violated_as_logged)
+            suspects = [rule for rule in suspects if rule in affected]
+        return [rule for rule in suspects if not candidate.holds(compiled.form(rule), START, {})]
 
     def _values(
         self,

@@ -4,9 +4,10 @@ The SAT solver picks theory literals, and the theory solver seeks values for the
 of the conflicts: which literals on one cell exclude each other, and for a small domain which values meet them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime
+from functools import cache
 from itertools import combinations, islice
 
 from declsat.encoder.repair.definitions import NO, YES
@@ -30,18 +31,15 @@ class ValueLiterals:
         self._slots, self._times = slots, times
         self.changes: dict[Cell, int] = {}
         """Whether an edit sets the cell: NO if none may, and YES if the event is new."""
+        self._cell = cache(self._find_cell)
         self._literals: dict[TheoryLiteral, int] = {}
         self._value_literals: dict[Cell, list[tuple[Value, int]]] = {}
         self._restrictions: dict[Cell, dict[CspConstraint, int]] = {}
 
-    def cells(self, atom: TheoryAtom, holders: Sequence[Slot]) -> tuple[Cell, ...]:
-        compiled, case = self._compiled, self._case
-        return tuple(
-            [
-                Cell(slot.id, TIME_KEY) if read.key == TIME_KEY else compiled.cell(case, slot.event, read.key)
-                for slot, read in zip(holders, atom.reads, strict=True)
-            ]
-        )
+    def cells(self, atom: TheoryAtom, slot: Slot, bound: Mapping[str, Slot]) -> tuple[Cell, ...]:
+        """The cell behind each attribute that the atom reads at the slot."""
+        cell = self._cell
+        return tuple([cell(bound[read.event] if read.event else slot, read.key) for read in atom.reads])
 
     def given(self, cell: Cell) -> Value | None:
         """The cell's value unless an edit sets it."""
@@ -70,6 +68,9 @@ class ValueLiterals:
             ways_out.append(self._outside_domain(cell) if cell in set_cells else self.changes[cell])
         self._clauses.lemma(*ways_out)
 
+    def _find_cell(self, slot: Slot, key: str) -> Cell:
+        return Cell(slot.id, key) if key == TIME_KEY else self._compiled.cell(self._case, slot.event, key)
+
     def _new_literal(self, theory_literal: TheoryLiteral) -> int:
         atom, passes, cells = theory_literal
         clauses = self._clauses
@@ -84,15 +85,24 @@ class ValueLiterals:
             literal = clauses.new()
             if as_given is not None:
                 clauses.define(literal, [*changes.values(), as_given])
-            for cell in () if any(map(self.is_new_time, cells)) else open_cells:
-                others = [change for other, change in changes.items() if other != cell]
-                if YES not in others:
-                    operands = tuple(0 if other == cell else known(self.given(other)) for other in cells)
-                    clauses.lemma(-literal, *others, self._restriction(cell, CspConstraint(atom, passes, operands)))
-            if len(changes) == len(cells) and len(open_cells) == 2 and not any(map(self.is_new_time, cells)):
-                self._tabulate(literal, theory_literal, *open_cells)
+            self._add_lemmas(literal, theory_literal)
         clauses.meanings[literal] = theory_literal
         return literal
+
+    def _add_lemmas(self, literal: int, theory_literal: TheoryLiteral) -> None:
+        """What a literal on several cells asks of one of them, if the others stay as they are."""
+        atom, passes, cells = theory_literal
+        if any(map(self.is_new_time, cells)):
+            return
+        changes = {cell: self.changes[cell] for cell in cells}
+        open_cells = [cell for cell, change in changes.items() if change != NO]
+        for cell in open_cells:
+            others = [change for other, change in changes.items() if other != cell]
+            if YES not in others:
+                operands = tuple(0 if other == cell else known(self.given(other)) for other in cells)
+                self._clauses.lemma(-literal, *others, self._restriction(cell, CspConstraint(atom, passes, operands)))
+        if len(changes) == len(cells) and len(open_cells) == 2:
+            self._tabulate(literal, theory_literal, *open_cells)
 
     def _as_given(self, theory_literal: TheoryLiteral) -> int | None:
         """The literal if no value is set; None if that is no mere bound on new timestamps."""

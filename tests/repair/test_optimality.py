@@ -8,8 +8,10 @@ from dataclasses import replace
 import pytest
 
 import declsat
-from declsat.engines import portfolio
+from declsat.encoder.repair.by_value import ValueSplit
+from declsat.engines import alternation, portfolio
 from declsat.engines.portfolio import Tuning
+from declsat.model.templates import TEMPLATES, Kind
 from tests.repair import samples
 from tests.repair.exhaustive import World, cheaper_repair, cost_of_moves, exact
 
@@ -90,6 +92,69 @@ def test_correlations_with_time_windows(seed):
     lines = [samples.template_line(rng, names, links=True, windows=True) for _ in range(rng.randint(2, 3))]
     traces = [samples.trace(rng, names, 3, data=True, steps=(0, 1, 2)) for _ in range(3)]
     check(DOMAIN + "\n".join(lines), traces, {}, 2, ("auto",), values={"x": [0, 1, 2]}, timed=True)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_shifts(seed):
+    rng, names = random.Random(seed), ["a", "b", "c"]
+    lines = [samples.template_line(rng, names) for _ in range(rng.randint(2, 4))]
+    lines += [f"LTLf: {samples.formula(rng, names)}"] if seed % 3 == 0 else []
+    check(
+        "\n".join(lines),
+        [samples.trace(rng, names, 4) for _ in range(3)],
+        samples.shift_costs(rng, names),
+        3,
+        ("auto",),
+    )
+
+
+@pytest.mark.parametrize("seed", SEEDS[: COUNT // 2])
+def test_shifts_with_correlations(seed):
+    rng, names = random.Random(seed), ["a", "b"]
+    lines = [samples.template_line(rng, names, tests=True, links=True) for _ in range(rng.randint(2, 4))]
+    traces = [samples.trace(rng, names, 4, data=True) for _ in range(3)]
+    check(DOMAIN + "\n".join(lines), traces, samples.shift_costs(rng, names), 2, ("auto",), values={"x": [0, 1, 2]})
+
+
+@pytest.mark.parametrize("seed", SEEDS[: COUNT // 2])
+def test_shifts_with_time_windows(seed):
+    rng, names, data = random.Random(seed), ["a", "b"], seed % 5 == 0
+    lines = [samples.template_line(rng, names, links=data, windows=True) for _ in range(rng.randint(2, 3))]
+    steps = rng.choice([(0, 1, 1, 2), (0, 1, 1, 2), (1, 2, -1, None)])
+    traces = [samples.trace(rng, names, 3, data=data, steps=steps) for _ in range(3)]
+    costs, values = {"shift": rng.choice([1, 0.5])}, {"x": [0, 1, 2]} if data else {}
+    check(DOMAIN + "\n".join(lines), traces, costs, 2, ("auto",), values=values, timed=True)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_hitting_sets_find_what_rc2_finds_without_grounding_by_value(seed, monkeypatch):
+    rng, names = random.Random(seed), ["a", "b", "c"]
+    relations = [name for name, row in TEMPLATES.items() if row.kind is Kind.RELATION]
+    links = ["same x", "same x", "same x and different y", "same x and same y", "T.y = A.x"]
+    windows = ["", "", "0,2,m"]
+    lines = [
+        f"{rng.choice(relations)}[{', '.join(rng.sample(names, 2))}] | |{rng.choice(links)} |{rng.choice(windows)}"
+        for _ in range(rng.randint(1, 3))
+    ]
+    model = declsat.parse_model("\n".join([*lines, samples.template_line(rng, names, tests=True)]))
+    traces = [samples.trace(rng, names, 7, data=True, steps=(0, 1)) for _ in range(4)]
+    traces = [
+        replace(
+            each,
+            events=tuple(replace(event, payload={**event.payload, "y": rng.randrange(3)}) for event in each.events),
+        )
+        for each in traces
+    ]
+    costs = (samples.shift_costs if seed % 4 == 0 else samples.costs)(rng, names)
+
+    def outcomes():
+        return [(each.status, each.cost) for each in declsat.repair(traces, model, jobs=1, **costs).repairs]
+
+    monkeypatch.setattr(alternation, "_MANY_VALUES", 0)
+    by_value = outcomes()
+    monkeypatch.setattr(alternation, "_MANY_VALUES", math.inf)
+    monkeypatch.setattr(ValueSplit, "sought_by", lambda *_: None)
+    assert by_value == outcomes(), (str(model), costs)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -69,7 +69,7 @@ def test_the_result_in_all_its_forms():
         ["optimal", 1, 0, 1],
     ]
     assert result.moves["move"].tolist() == ["keep", "keep", "keep", "insert", "delete"]
-    assert result.activities.to_numpy().tolist() == [["b", 1, 0, 0], ["c", 0, 1, 0]]
+    assert result.activities.iloc[:, :4].to_numpy().tolist() == [["b", 1, 0, 0], ["c", 0, 1, 0]]
     assert result.constraints[["violated", "still_violated"]].to_numpy().tolist() == [[1, 0], [1, 0]]
     assert [[event.activity for event in trace.events] for trace in result.log] == [["a", "b"], ["a", "b"], []]
     assert result.to_pm4py()[1] == {"alignment": [("a", "a"), (">>", "b")], "cost": 1, "fitness": 0.5}
