@@ -10,7 +10,7 @@ from declsat.edits.lowering import Lowering, formula_of, on_empty_trace
 from declsat.edits.problem import KeyUse, RepairProblem, domains_of
 from declsat.edits.until_form import Activities, Counting, Form, StrictUntil, forms_in
 from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY
-from declsat.model.conditions import SELF, Attribute, Comparison, Constant, all_of, conjuncts, events_in
+from declsat.model.conditions import SELF, Attribute, Comparison, Constant, aggregates_in, all_of, conjuncts, events_in
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.formulas import Atom, atoms_in
 from declsat.model.translation import translate
@@ -172,7 +172,8 @@ def _unjoined(atoms: Iterable[Atom]) -> Sequence[Atom]:
     """The atoms without the parts of their conditions that read other events or the clock."""
 
     def own_part(atom: Atom) -> Atom:
-        parts = (part for part in conjuncts(atom.condition) if events_in(part) <= {SELF} and not is_timed(part))
+        own = (part for part in conjuncts(atom.condition) if events_in(part) <= {SELF} and not is_timed(part))
+        parts = (part for part in own if not any(aggregates_in(part)))
         return Atom(atom.activities, all_of(*parts))
 
     return list(dict.fromkeys(map(own_part, atoms)))

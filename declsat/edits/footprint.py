@@ -1,11 +1,13 @@
 """Which tests a model puts to which attributes of which activities."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from declsat.log.events import TIME_KEY
 from declsat.model.conditions import (
+    ACTIVATION,
     SELF,
+    Aggregate,
     Comparison,
     Condition,
     Membership,
@@ -19,6 +21,7 @@ from declsat.model.formulas import Bind, atoms_in, subformulas
 from declsat.model.model import Model
 from declsat.model.templates import Kind, Scope
 from declsat.model.translation import translate
+from declsat.theory.aggregates import stand_in
 
 
 class Read(NamedTuple):
@@ -56,6 +59,14 @@ def is_timed(condition: Condition) -> bool:
     return any(isinstance(test, Within) for test in tests_in(condition))
 
 
+def _aggregate_reads(of: Aggregate, askers: Sequence[str], test: Comparison | Membership) -> Iterator[Read]:
+    yield from (Read(activity, of.key, test) for activity in of.activities if of.key is not None)
+    for part in tests_in(of.where):
+        for read in attributes_in(part):
+            holders = askers if read.event == ACTIVATION else of.activities
+            yield from (Read(activity, read.key, part) for activity in holders if not isinstance(part, Within))
+
+
 def _reads(model: Model) -> Iterator[Read]:
     for constraint in model:
         formula = translate(constraint)
@@ -64,6 +75,9 @@ def _reads(model: Model) -> Iterator[Read]:
             for test in tests_in(atom.condition):
                 if isinstance(test, Within):
                     continue
+                for each in aggregates_in(test):
+                    yield from _aggregate_reads(each, atom.activities, stand_in(test))
+                test = stand_in(test)
                 for read in attributes_in(test):
                     holders = [atom] if read.event == SELF else [bind.atom for bind in binds if bind.name == read.event]
                     yield from (Read(activity, read.key, test) for holder in holders for activity in holder.activities)

@@ -4,12 +4,34 @@ from collections.abc import Callable
 from functools import cache
 from typing import assert_never
 
-from declsat.edits.until_form import FALSE, TRUE, Counting, Form, Freeze, Gap, Is, Passes, StrictUntil, every, some
+from declsat.edits.until_form import (
+    FALSE,
+    TRUE,
+    Aggregated,
+    Counting,
+    Form,
+    Freeze,
+    Gap,
+    Is,
+    Passes,
+    StrictUntil,
+    every,
+    some,
+)
 from declsat.model import conditions
-from declsat.model.conditions import Comparison, Condition, Membership, ProductComparison, Within, tests_in
+from declsat.model.conditions import (
+    Comparison,
+    Condition,
+    Membership,
+    ProductComparison,
+    Within,
+    aggregates_in,
+    tests_in,
+)
 from declsat.model.constraints import Constraint
 from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator, Truth, apply, atoms_in
 from declsat.model.translation import activated, translate
+from declsat.theory.aggregates import counts_if
 from declsat.theory.atoms import TheoryAtom
 from declsat.values import ValueOrder
 
@@ -128,6 +150,12 @@ class Lowering:
 
     def condition(self, condition: Condition, positive: bool) -> Form:
         match condition:
+            case Comparison() | Membership() if aggregates := list(aggregates_in(condition)):
+                atoms = {each: Atom(each.activities, counts_if(each)) for each in aggregates}
+                counted = {
+                    each: (self.at_event(atom, True), self.at_event(atom, False)) for each, atom in atoms.items()
+                }
+                return Aggregated(condition, positive, counted)
             case Comparison() | Membership():
                 return Passes(self.atom(condition), positive)
             case Within(anchor, window):

@@ -8,8 +8,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias, final
 
-from declsat.model.conditions import SELF, Attribute, Comparison
+from declsat.model.conditions import SELF, Aggregate, Attribute, Comparison, events_in
 from declsat.model.windows import Window
+from declsat.theory.aggregates import ValueTest
 from declsat.theory.atoms import TheoryAtom
 from declsat.values import Comparator
 
@@ -138,7 +139,19 @@ class Counting(_Node):
         self.decisive = operand.may_hold if at_least else operand.may_fail
 
 
-Form: TypeAlias = Is | Passes | Gap | All | Some | Freeze | StrictUntil | Counting
+@final
+class Aggregated(_Node):
+    """A comparison with aggregates passes, or fails. Each has a form for "is counted" and one for "is not"."""
+
+    temporal = True
+
+    def __init__(self, test: ValueTest, positive: bool, counted: dict[Aggregate, tuple[Form, Form]]) -> None:
+        self.test, self.positive, self.counted = test, positive, counted
+        self.parts = tuple(inside for inside, _ in counted.values())
+        self.names = tuple(sorted(events_in(test) - {SELF}))
+
+
+Form: TypeAlias = Is | Passes | Gap | All | Some | Freeze | StrictUntil | Counting | Aggregated
 
 
 def join(choices: Iterable[Activities]) -> Activities:

@@ -4,7 +4,20 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 
 from declsat.edits.cases import Case
-from declsat.edits.until_form import Activities, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
+from declsat.edits.until_form import (
+    Activities,
+    Aggregated,
+    All,
+    Counting,
+    Form,
+    Freeze,
+    Gap,
+    Is,
+    Passes,
+    Some,
+    StrictUntil,
+)
+from declsat.encoder.repair.aggregates import AggregateGrounding
 from declsat.encoder.repair.definitions import Definitions
 from declsat.encoder.repair.grounding import BoundSlots, Key, key_of
 from declsat.encoder.repair.slots import START, Slot
@@ -23,9 +36,10 @@ class Candidate:
         values: Mapping[Cell, Value | None],
         payloads: ValueLiterals,
         clauses: Definitions,
+        aggregates: AggregateGrounding,
     ) -> None:
         self.events, self.activities, self.times, self.values = events, activities, times, values
-        self._payloads, self._clauses = payloads, clauses
+        self._payloads, self._clauses, self._aggregates = payloads, clauses, aggregates
         self._places = {slot: place for place, slot in enumerate(events)}
         self._places[START] = -1
         self._by_activity: dict[str, list[int]] = {}
@@ -44,7 +58,9 @@ class Candidate:
         for slot, time in times.items():
             if time is not None and Cell(slot.id, TIME_KEY) in values:
                 values[Cell(slot.id, TIME_KEY)] = from_microseconds(time)
-        return Candidate(events, self.activities, {**self.times, **times}, values, self._payloads, self._clauses)
+        return Candidate(
+            events, self.activities, {**self.times, **times}, values, self._payloads, self._clauses, self._aggregates
+        )
 
     def edited(self, case: Case) -> set[str | None]:
         """The activities of the events that are not as logged; and None if the case's attributes are not."""
@@ -98,8 +114,10 @@ class Candidate:
             (self.relied_on if passes == form.positive else self.failed)[TheoryLiteral(form.atom, passes, cells)] = None
         return passes
 
-    def _holds_over_time(self, form: StrictUntil | Counting, slot: Slot, bound: BoundSlots) -> bool:
+    def _holds_over_time(self, form: StrictUntil | Counting | Aggregated, slot: Slot, bound: BoundSlots) -> bool:
         self._clauses.check_limits()
+        if type(form) is Aggregated:
+            return self._aggregates.holds(self, form, slot, bound)
         if type(form) is StrictUntil:
             for event in self.ahead(form, slot):
                 if self.holds(form.goal, event, bound):

@@ -2,7 +2,7 @@
 
 from typing import assert_type
 
-from declsat.edits.until_form import FALSE, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
+from declsat.edits.until_form import FALSE, Aggregated, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
 from declsat.encoder.repair.candidate import Candidate
 from declsat.encoder.repair.grounding import BoundSlots, Claim, SlotGrounding
 from declsat.encoder.repair.slots import Slot
@@ -36,6 +36,8 @@ class Counterexamples:
                     self._refute_until(self._grounding.branch(claim, form, self._true), form)
                 elif type(form) is Counting:
                     self._refute_count(claim, form)
+        elif type(form) is Aggregated:
+            self._grounding.aggregates.refute(self._candidate, form, slot, bound)
         else:
             assert_type(form, Is | Passes | Gap)  # The literal of an atom has its whole meaning from the start.
 

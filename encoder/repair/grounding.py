@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TypeAlias, assert_never
 
-from declsat.edits.until_form import FALSE, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
+from declsat.edits.until_form import FALSE, Aggregated, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
+from declsat.encoder.repair.aggregates import AggregateGrounding
 from declsat.encoder.repair.by_value import SoughtValue, ValueSplit
 from declsat.encoder.repair.definitions import NO, YES
 from declsat.encoder.repair.slots import Slot, Slots
@@ -53,6 +54,7 @@ class SlotGrounding:
         self._compiled, self._clauses = slots.compiled, slots.clauses
         self._slots, self._times, self._payloads = slots, times, payloads
         self.by_value = ValueSplit(slots, payloads)
+        self.aggregates = AggregateGrounding(self, slots, payloads)
         self._literals: dict[Key, int] = {}
         self._claims: dict[Key, Claim] = {}
         self.claims_by_literal: dict[int, Claim] = {}
@@ -174,6 +176,8 @@ class SlotGrounding:
                 return self.literal(form.body, slot, {**bound, form.name: slot})
             case StrictUntil() | Counting():
                 return self.claim(form, slot, bound).literal
+            case Aggregated():
+                return self.aggregates.literal(form, slot, bound)
             case Is():
                 return self._slots.is_of(slot, form.activities, form.positive)
             case _:

@@ -1,7 +1,7 @@
 """Which of the equally cheap repairs reads best, as further objectives that each settle the ties of the one before.
 
-A repair should shift rather than edit otherwise; shift a target rather than its activation; and neither change a
-logged value nor add an event before the case began.
+A repair should shift rather than edit otherwise; shift a target rather than its activation; neither change a logged
+value nor add an event before the case began; keep the activations; and fill in a value rather than add an event.
 """
 
 from collections.abc import Callable, Iterable
@@ -13,6 +13,7 @@ from declsat.encoder.repair.definitions import YES
 from declsat.encoder.repair.slots import Slot, Slots
 from declsat.encoder.repair.time_literals import TimeLiterals
 from declsat.encoder.repair.value_literals import ValueLiterals
+from declsat.theory.atoms import Cell
 from declsat.theory.difference_logic import ZERO
 
 
@@ -28,30 +29,48 @@ class Preferences:
 
     def in_order(self, violated: Iterable[Form]) -> list[Preference]:
         """`violated` are the forms that the case breaks as it is."""
-        faithful = Preference(self._is_faithful, lambda: [*self._modifications(), *map(self._early, self._witnesses())])
         shifts = [slot for slot in self._slots.all if slot.source is not None]
         if not shifts:
-            return [faithful]
+            # Without shifts, the alternative to a modification is often to do a step twice, which reads no better.
+            return [Preference(self._is_faithful, lambda: [*self._unfaithful(), *self._repetitions()])]
+        names, deletions = self._case.activities, self._slots.deletions
         targets = frozenset[str]().union(*map(_targets, violated))
         return [
             Preference(
                 lambda plan: not (plan.deleted or plan.modified) and len(plan.shifted) == len(plan.inserted),
-                lambda: [*self._slots.deletions, *self._modifications(), *(slot.present for slot in self._witnesses())],
+                lambda: [*deletions, *self._modifications().values(), *(slot.present for slot in self._witnesses())],
             ),
             Preference(
                 lambda plan: all(new.source is None or new.activity in targets for new in plan.inserted),
                 lambda: [slot.present for slot in shifts if slot.activities[0] not in targets],
             ),
-            faithful,
+            Preference(self._is_faithful, self._unfaithful),
+            Preference(
+                lambda plan: all(names[position] in targets for position in plan.deleted),
+                lambda: [deleted for deleted, name in zip(deletions, names, strict=True) if name not in targets],
+            ),
+            Preference(
+                lambda plan: len(plan.shifted) == len(plan.inserted),
+                lambda: [slot.present for slot in self._witnesses()],
+            ),
         ]
 
     def _is_faithful(self, plan: Plan) -> bool:
         first_stays = 0 not in (*plan.deleted, *plan.shifted)
         inserted = (new for new in plan.inserted if new.source is None and len(self._case))
-        return not plan.modified and not any((new.offset or 0) < 0 or (first_stays and not new.gap) for new in inserted)
+        overwrites = any(self._case.value(cell) is not None for cell in plan.modified)
+        return not overwrites and not any((new.offset or 0) < 0 or (first_stays and not new.gap) for new in inserted)
 
-    def _modifications(self) -> list[int]:
-        return [change for cell, change in self._payloads.changes.items() if 0 <= cell.event < len(self._case)]
+    def _unfaithful(self) -> list[int]:
+        overwrites = (change for cell, change in self._modifications().items() if self._case.value(cell) is not None)
+        return [*overwrites, *map(self._early, self._witnesses())]
+
+    def _repetitions(self) -> list[int]:
+        logged = set(self._case.activities)
+        return [slot.present for slot in self._witnesses() if logged.issuperset(slot.activities)]
+
+    def _modifications(self) -> dict[Cell, int]:
+        return {cell: change for cell, change in self._payloads.changes.items() if 0 <= cell.event < len(self._case)}
 
     def _witnesses(self) -> list[Slot]:
         return [slot for slot in self._slots.all if slot.parent is not None]

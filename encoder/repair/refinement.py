@@ -6,7 +6,7 @@ from typing import Any
 
 from declsat.edits.cases import Case, Insertion, Plan, renumbered
 from declsat.edits.compiled_model import CompiledModel
-from declsat.edits.until_form import Counting, Form, Passes, StrictUntil, forms_in
+from declsat.edits.until_form import Aggregated, Counting, Form, Passes, StrictUntil, forms_in
 from declsat.encoder.repair.candidate import Candidate
 from declsat.encoder.repair.counterexample import Counterexamples
 from declsat.encoder.repair.definitions import YES, Definitions
@@ -20,6 +20,7 @@ from declsat.encoder.repair.value_literals import ValueLiterals
 from declsat.log.events import TIME_KEY
 from declsat.runtime.deadlines import GiveUp
 from declsat.theory.atoms import CASE, Cell, TheoryLiteral
+from declsat.theory.csp import Unknown
 from declsat.values import Value, from_microseconds
 
 
@@ -79,7 +80,10 @@ class RepairEncoding:
         beyond = [
             str(self._compiled.model[rule])
             for rule in self.involved
-            if any(isinstance(part, Passes) and part.atom in hardest for part in forms_in(self._compiled.form(rule)))
+            if any(
+                type(part) is Aggregated or (type(part) is Passes and part.atom in hardest)
+                for part in forms_in(self._compiled.form(rule))
+            )
         ]
         return "no proof is in reach for the conditions of " + ("; ".join(beyond) or "the model")
 
@@ -103,7 +107,7 @@ class RepairEncoding:
         values = self._values(holds, activities, times, meant[TheoryLiteral].values())
         self._waived = {rule for rule, promise in self._promises.items() if not holds(promise)}
         self._true, self._needed, self._bounds = true, needed, meant[TimeBound]
-        return Candidate(events, activities, times, values, self._payloads, self.clauses)
+        return Candidate(events, activities, times, values, self._payloads, self.clauses, self._grounding.aggregates)
 
     def broken_by(self, candidate: Candidate) -> list[int]:
         """The constraints that the candidate violates without paying for it."""
@@ -141,10 +145,19 @@ class RepairEncoding:
             values, conflicts = compiled.theory.choose(
                 open_literals, unknowns, lambda cell: new_times.get(cell) or payloads.given(cell)
             )
-        for conflict in conflicts:
-            payloads.forbid(conflict, frozenset(unknowns))
-            if not conflict.proven or any(x in new_times for each in conflict.theory_literals for x in each.cells):
-                self.out_of_reach += conflict.theory_literals
+            for conflict in conflicts:
+                payloads.forbid(conflict, frozenset(unknowns))
+                # A conflict that rests on the scheduler's choice of a time is a proof only if no time would do.
+                timed = {
+                    x: Unknown(compiled.domains[TIME_KEY])
+                    for each in conflict.theory_literals
+                    for x in each.cells
+                    if x in new_times
+                }
+                if not conflict.proven or (
+                    timed and not compiled.theory.refutes(conflict, unknowns | timed, payloads.given)
+                ):
+                    self.out_of_reach += conflict.theory_literals
         return values | new_times
 
     def refine(self, candidate: Candidate, broken: Sequence[int]) -> None:

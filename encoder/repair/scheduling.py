@@ -124,8 +124,8 @@ class Scheduler:
                 gap = fixed.get(second, 0) - fixed.get(first, 0)
                 network.limits.append(DifferenceBound(numbers.get(first.id, ZERO), numbers.get(second.id, ZERO), gap))
                 network.reasons.append((literal, *(slot.present for slot in (first, second) if slot in fixed)))
-        for literal, (left, right, limit) in bounds.items():
-            network.limits.append(DifferenceBound(numbers.get(left, ZERO), numbers.get(right, ZERO), limit))
+        for literal, (left, right, limit, clock) in bounds.items():
+            network.limits.append(DifferenceBound(numbers.get(left, ZERO), numbers.get(right, ZERO), limit, clock))
             network.reasons.append((literal,))
         return network
 

@@ -3,11 +3,13 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from declsat.edits.until_form import Gap
 from declsat.encoder.repair.definitions import NO, YES, OrderEncoding
 from declsat.encoder.repair.slots import Slot, Slots
+from declsat.model.calendars import WorkingClock
 from declsat.theory.difference_logic import ZERO
 from declsat.theory.linearize import MICROSECONDS, Alternatives, Limit
 
@@ -21,13 +23,15 @@ class TimeBound(NamedTuple):
     left: int
     right: int
     limit: int
+    clock: WorkingClock | None = None
+    """If there is one, the bound is on the difference of its readings."""
 
 
 class TimeLiterals:
     def __init__(self, slots: Slots) -> None:
         case = self._case = slots.case
         self._slots, self._clauses = slots, slots.clauses
-        self._order_encodings: dict[tuple[int, int], OrderEncoding[int]] = {}
+        self._order_encodings: dict[tuple[int, int, WorkingClock | None], OrderEncoding[int]] = {}
         self._timed = [slots.all[position] for position, time in enumerate(case.times) if time is not None]
         self._times = [time for time in case.times if time is not None]
         self.in_order = self._times == sorted(self._times)
@@ -37,8 +41,8 @@ class TimeLiterals:
         x, y, length = slot.id, anchor.id, len(self._case)
         if any(event < length and self._case.times[event] is None for event in (x, y)):
             return NO if gap.positive else YES
-        clauses, at_most = self._clauses, self.at_most
-        low, high = gap.window.microseconds
+        clauses, at_most = self._clauses, partial(self.at_most, clock=gap.window.clock)
+        low, high = gap.window.ticks
         near = at_most(x, y, high), at_most(y, x, high)
         far = (at_most(y, x, -low), at_most(x, y, -low)) if low > 0 else (YES,)
         if gap.positive:
@@ -57,8 +61,12 @@ class TimeLiterals:
             *(clauses.any_of(*(clauses.all_of(*map(literal, entry)) for entry in choice)) for choice in demanded)
         )
 
-    def at_most(self, left: int, right: int, limit: int) -> int:
+    def at_most(self, left: int, right: int, limit: int, clock: WorkingClock | None = None) -> int:
         length, times = len(self._case), self._case.times
+        if clock and 0 <= right < length:
+            return self.at_most(left, ZERO, clock.first_at(times[right], limit + 1) - 1)
+        if clock and 0 <= left < length:
+            return self.at_most(ZERO, right, -clock.first_at(times[left], -limit))
         if 0 <= left < length:
             left, limit = ZERO, limit - (times[left] or 0)
         if 0 <= right < length:
@@ -66,13 +74,13 @@ class TimeLiterals:
         if left == right:
             return YES if limit >= 0 else NO
         if left < right:
-            return -self.at_most(right, left, -limit - 1)
-        if (order_encoding := self._order_encodings.get((left, right))) is None:
-            order_encoding = self._order_encodings[left, right] = OrderEncoding(self._clauses)
+            return -self.at_most(right, left, -limit - 1, clock)
+        if (order_encoding := self._order_encodings.get((left, right, clock))) is None:
+            order_encoding = self._order_encodings[left, right, clock] = OrderEncoding(self._clauses)
         if (literal := order_encoding.literals.get(limit)) is None:
             literal = order_encoding.add(limit)
-            self._clauses.meanings[literal] = TimeBound(left, right, limit)
-            self._clauses.meanings[-literal] = TimeBound(right, left, -limit - 1)
+            self._clauses.meanings[literal] = TimeBound(left, right, limit, clock)
+            self._clauses.meanings[-literal] = TimeBound(right, left, -limit - 1, clock)
             if self.in_order:
                 self._tie_to_order(literal, self._slots.all[left], right, limit)
         return literal

@@ -31,14 +31,14 @@ class ValueLiterals:
         self._slots, self._times = slots, times
         self.changes: dict[Cell, int] = {}
         """Whether an edit sets the cell: NO if none may, and YES if the event is new."""
-        self._cell = cache(self._find_cell)
+        self.cell = cache(self._find_cell)
         self._literals: dict[TheoryLiteral, int] = {}
         self._value_literals: dict[Cell, list[tuple[Value, int]]] = {}
         self._restrictions: dict[Cell, dict[CspConstraint, int]] = {}
 
     def cells(self, atom: TheoryAtom, slot: Slot, bound: Mapping[str, Slot]) -> tuple[Cell, ...]:
         """The cell behind each attribute that the atom reads at the slot."""
-        cell = self._cell
+        cell = self.cell
         return tuple([cell(bound[read.event] if read.event else slot, read.key) for read in atom.reads])
 
     def given(self, cell: Cell) -> Value | None:

@@ -10,7 +10,7 @@ from declsat.edits.cases import Outcome, Plan
 from declsat.engines import portfolio
 from declsat.engines.decomposition import SplitRepair
 
-pytestmark = pytest.mark.filterwarnings("ignore:the model's:declsat.DeclsatWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*the model's:declsat.DeclsatWarning")
 
 ENGINES = ["auto", "maxsat", "search", "both"]
 
@@ -72,7 +72,7 @@ def test_the_result_in_all_its_forms():
     assert result.activities.iloc[:, :4].to_numpy().tolist() == [["b", 1, 0, 0], ["c", 0, 1, 0]]
     assert result.constraints[["violated", "still_violated"]].to_numpy().tolist() == [[1, 0], [1, 0]]
     assert [[event.activity for event in trace.events] for trace in result.log] == [["a", "b"], ["a", "b"], []]
-    assert result.to_pm4py()[1] == {"alignment": [("a", "a"), (">>", "b")], "cost": 1, "fitness": 0.5}
+    assert result.to_pm4py()[1] == {"alignment": [("a", "a"), (">>", "b")], "cost": 1, "fitness": 0.5, "bwc": 3}
     assert (len(result.conforming()), len(result.deviating())) == (2, 2)
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["traces"][1]["moves"] == [
         {"move": "keep", "activity": "a", "position": 0},
