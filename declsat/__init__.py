@@ -39,6 +39,12 @@ if TYPE_CHECKING:
     from declsat.model.model import Model as Model
     from declsat.model.reading import parse_model as parse_model
     from declsat.model.reading import read_model as read_model
+    from declsat.monitoring.batch import monitor as monitor
+    from declsat.monitoring.result import MonitorResult as MonitorResult
+    from declsat.monitoring.states import State as State
+    from declsat.monitoring.stream import ConflictChange as ConflictChange
+    from declsat.monitoring.stream import Monitor as Monitor
+    from declsat.monitoring.stream import StateChange as StateChange
     from declsat.relational.tables import tables as tables
     from declsat.repairing.repair import repair as repair
     from declsat.repairing.result import RepairResult as RepairResult
@@ -65,6 +71,10 @@ _HOMES = {
     "mining.querying": "query",
     "model.model": "Model",
     "model.reading": "read_model parse_model",
+    "monitoring.batch": "monitor",
+    "monitoring.result": "MonitorResult",
+    "monitoring.states": "State",
+    "monitoring.stream": "Monitor StateChange ConflictChange",
     "relational.tables": "tables",
     "repairing.repair": "repair",
     "repairing.result": "RepairResult",

@@ -20,6 +20,7 @@ COMMANDS = (
     "align",
     "explain",
     "repair",
+    "monitor",
     "similarity",
     "discover",
     "query",
