@@ -48,6 +48,9 @@ def repair(
     meaning: MeaningOptions,
     search: SearchOptions,
     solving: SolvingOptions,
+    events_per_batch: Annotated[
+        int | None, Option(metavar="N", help="Smaller batches need less memory.", section=SOLVING_PANEL)
+    ] = None,
     reading: LogOptions,
     modelling: ModelOptions,
 ) -> None:
@@ -61,7 +64,7 @@ def repair(
     output.check(*logs, inputs=[log, model])
     for path in logs:
         check_log_suffix(path)
-    settings = costs.arguments() | vars(meaning) | vars(search)
+    settings = costs.arguments() | vars(meaning) | vars(search) | {"events_per_batch": events_per_batch}
     with solving.running("Repairing") as how:
         result = repairing.repair(reading.log_file(log), modelling.read(model), **settings, **how)
     for path in logs:
