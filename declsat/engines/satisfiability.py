@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import compress, count
@@ -12,7 +12,9 @@ from declsat.edits.cases import EMPTY_CASE, INFEASIBLE, Case, Outcome, Plan
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.costs import Costs
 from declsat.edits.problem import RepairProblem
-from declsat.engines.anytime import greedy_plan, repair_by_maxsat
+from declsat.encoder.repair.refinement import RepairEncoding
+from declsat.engines.anytime import repair_by_maxsat
+from declsat.engines.cegar import refine_until_valid
 from declsat.engines.portfolio import Engine, Method, Repairer, method_of
 from declsat.engines.relaxation import RelaxedModel
 from declsat.engines.rewriting import rewrite
@@ -23,15 +25,17 @@ from declsat.log.log import Log
 from declsat.model.model import Model
 from declsat.relational.evaluator import evaluate
 from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp, check_deadline
+from declsat.solvers.greedy import GreedySearch
 from declsat.solvers.registry import DEFAULT_SOLVER
 from declsat.theory.atoms import CASE
 from declsat.values import Missing, Vacuous, to_microseconds
 
-_SECONDS_PER_TRY = 2.0
+_SECONDS_PER_TRY, _GREEDY_ROUNDS = 2.0, 60
 _MOST_RULES_AT_ONCE, _RULES_PER_ROUND = 1000, 50
 _MOST_RULES_TIMES_ACTIVITIES = 100_000
 """Past this, the alphabet of the automata takes too long to prepare."""
 
+_NOT_SOUGHT = "the model is too large to seek that"
 _NO_EVENTS = Trace("witness", ())
 
 
@@ -83,9 +87,13 @@ class Satisfier:
             )
         return outcome
 
-    def edited(self, draft: Trace, chosen: Sequence[int]) -> Trace | None:
-        """A trace near the draft that satisfies the chosen constraints, if one is found in time."""
-        plan = greedy_plan(self.compiled, self._case_of(draft), chosen, self._deadline)
+    def edited(self, draft: Trace, chosen: Sequence[int], thorough: bool) -> Trace | None:
+        """A trace near the draft that satisfies the chosen constraints, if one is found."""
+        case = self._case_of(draft)
+        if thorough:
+            plan = repair_by_maxsat(self.compiled, case, chosen, self._method.solver, self._deadline).plan
+        else:
+            plan = self._quick_plan(case, chosen)
         return plan and self.trace(plan, chosen, draft)[0]
 
     def conflict(self, chosen: Sequence[int]) -> tuple[list[int], bool]:
@@ -124,6 +132,15 @@ class Satisfier:
                 raise CrossCheckError(f"the witness violates {rule}")
         return trace, [rule for rule, holds in zip(chosen, judged.holds[0], strict=True) if holds]
 
+    def _quick_plan(self, case: Case, chosen: Sequence[int]) -> Plan | None:
+        """Greedy refinement that gives up after a number of rounds, so that the machine's speed plays no part."""
+        with suppress(GiveUp):
+            encoding = RepairEncoding(self.compiled, case, chosen, self._deadline)
+            search = GreedySearch(encoding.problem, self._deadline)
+            assignments = (search.assignment(polished=False) for _ in range(_GREEDY_ROUNDS))
+            return refine_until_valid(encoding, lambda: next(assignments, None))
+        return None
+
     def _solve(self, chosen: Sequence[int]) -> Outcome:
         if self.time_left == 0:
             return Outcome(None, 0, OUT_OF_TIME)
@@ -135,7 +152,8 @@ class Satisfier:
         """Of thousands of constraints, the solver gets only some that the evaluator finds its traces to violate."""
         problem, part = self._restricted(chosen), list[int]()
         while self.time_left != 0:
-            if (outcome := self._solve_whole(part)).plan is None:
+            plan = self._quick_plan(EMPTY_CASE, part)
+            if (outcome := Outcome(plan, 0, _NOT_SOUGHT) if plan else self._solve_whole(part)).plan is None:
                 return replace(outcome, involved=outcome.involved or tuple(part))
             log = Log.from_traces([self.trace(outcome.plan, part)[0]])
             holds = evaluate(log, problem.model, missing=problem.missing, vacuous=problem.vacuous).holds[0]

@@ -36,6 +36,7 @@ VIOLATES_KEY = "violates"
 _DEFAULT_SPREAD = 20
 _CASES_AT_ONCE = 5000
 _LEAST_ACTIVATED_SHARE = 0.1
+_DRAFTS_TO_REPAIR = 6
 _PASSES_OVER_LOG = 10
 _MOST_NAMED = 8
 
@@ -84,7 +85,7 @@ def generate(
 
 class _Generation:
     def __init__(self, request: Request, activities: tuple[str, ...], report: Progress) -> None:
-        self._request, self._report = request, report
+        self._request, self._report, self._done = request, report, 0
         anything = Satisfier.of(request.extended, None, request.missing, request.vacuous)
         # A repaired draft should keep its events, and rather get other values.
         costs = Costs.of(
@@ -114,20 +115,34 @@ class _Generation:
         raise SolverError(f"{counted(len(wrong), 'case')} could not be made to agree with the rules on other cases")
 
     def _make(self, numbers: Rows) -> None:
-        done = self._request.cases - len(numbers)
+        self._done = self._request.cases - len(numbers)
         for rule in np.unique(self._violated[numbers]).tolist():
             goal, own = self._request.goal(None if rule < 0 else rule), numbers[self._violated[numbers] == rule]
             for batch in np.split(own, range(_CASES_AT_ONCE, len(own), _CASES_AT_ONCE)):
-                failed = self._sampler.draw(goal, batch)
-                if len(failed) == len(batch) and _is_impossible(self._satisfier, goal, self._request.timeout):
-                    raise _Unsatisfiable(goal)
-                self._report(done := done + len(batch) - len(failed), self._request.cases)
-                for number, draft in failed.items():
-                    if not self._sampler.repair(goal, number, draft):
-                        raise SolverError(
-                            f"case {number + 1} was not found in time; raise the timeout, or try other lengths"
-                        )
-                    self._report(done := done + 1, self._request.cases)
+                self._make_alike(goal, batch)
+
+    def _make_alike(self, goal: Goal, numbers: Rows) -> None:
+        """Some drafts are hard to repair, so a case gets a few before the solver may take its time."""
+        for attempt in range(1, _DRAFTS_TO_REPAIR + 1):
+            failed = self._sampler.draw(goal, numbers)
+            is_in_doubt = attempt == 1 and len(failed) == len(numbers)
+            if is_in_doubt and _is_impossible(self._satisfier, goal, self._request.timeout):
+                raise _Unsatisfiable(goal)
+            self._advance(len(numbers) - len(failed))
+            for number, draft in list(failed.items()):
+                if self._sampler.repair(goal, number, draft, thorough=attempt == _DRAFTS_TO_REPAIR):
+                    del failed[number]
+                    self._advance(1)
+                elif attempt == _DRAFTS_TO_REPAIR:
+                    raise SolverError(
+                        f"case {number + 1} was not found in time; raise the timeout, or try other lengths"
+                    )
+            if not len(numbers := np.array(list(failed), dtype=np.int64)):
+                return
+
+    def _advance(self, cases: int) -> None:
+        self._done += cases
+        self._report(self._done, self._request.cases)
 
     def _activate_rare_rules(self) -> None:
         """Make some conforming cases anew, those that activate least, each to activate a rule that few cases do."""
@@ -139,9 +154,9 @@ class _Generation:
         for rule, numbers in zip(rare, np.array_split(spare, len(rare) or 1), strict=False):
             goal, numbers = request.goal(activating=rule), numbers[: wanted - counts[rule]]
             failed = self._sampler.draw(goal, numbers) if len(numbers) else {}
-            is_missing = failed and len(failed) == len(numbers) and not counts[rule]
-            if is_missing and not _is_impossible(self._satisfier, goal, request.timeout):
-                self._sampler.repair(goal, *failed.popitem())
+            for number, draft in failed.items():
+                if not self._sampler.repair(goal, number, draft):
+                    break
 
     def _judged(self) -> Evaluation:
         request = self._request

@@ -5,7 +5,6 @@ the drafts that miss a condition. Those that keep failing are repaired by the so
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -71,14 +70,13 @@ class Sampler:
             numbers, lengths = numbers[pending], lengths[pending]
         return dict(zip(numbers.tolist(), drafts.select(np.flatnonzero(~meets)), strict=True))
 
-    def repair(self, goal: Goal, number: int, draft: Trace) -> bool:
-        """Make the case by editing the draft, or else its first event alone. False if neither succeeds in time."""
-        for start in (draft, replace(draft, events=draft.events[:1])):
-            with self._satisfier.within(self._request.timeout):
-                if (trace := self._satisfier.edited(start, goal.rules)) is not None:
-                    self._made.append((np.array([number]), Log.from_traces([trace])))
-                    return True
-        return False
+    def repair(self, goal: Goal, number: int, draft: Trace, thorough: bool = False) -> bool:
+        """Make the case by editing the draft. False if that fails."""
+        with self._satisfier.within(self._request.timeout):
+            trace = self._satisfier.edited(draft, goal.rules, thorough)
+        if trace is not None:
+            self._made.append((np.array([number]), Log.from_traces([trace])))
+        return trace is not None
 
     def _drafted(self, words: Sequence[Rows], numbers: Rows) -> Log:
         return self._drafter.log_of(words, [str(number + 1) for number in numbers.tolist()], self._starts[numbers])

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
@@ -51,3 +53,44 @@ def test_convert_tidies_and_keeps_the_meaning(declsat, folder):
     assert (folder / "formulas.decl").read_text().count("LTLf:") == 9
     before, after = (declsat(f"align orders.xes {name}.decl --format json").json for name in ("orders", "formulas"))
     assert before["traces"] == after["traces"]
+
+
+def test_discover_comments_each_rule_and_says_how_many_cases_fit(declsat):
+    run = declsat("discover orders.xes --support 0.6 --confidence 0.6 --condition-key amount -o mined.decl")
+    checked = declsat("align orders.xes mined.decl --engine relational --format json").json
+    assert f"{checked['summary']['conforming']} of 12 cases" in run.err
+    assert all(flag in run.err for flag in ("--fit", "--max-rules", "--minimal"))
+    comments = [line for line in Path("mined.decl").read_text().splitlines() if line.startswith("#")]
+    assert comments == [
+        f"# Support {rates['support']:.3f}, confidence {rates['confidence']:.3f}: {rule.sentence()}."
+        for rates, rule in zip(checked["constraints"], read_model("mined.decl"), strict=True)
+    ]
+    assert "proven to be the most" in declsat("discover orders.xes --fit 1").err
+
+
+def test_compare_shows_the_trace_and_the_rule_that_tell_models_apart(declsat):
+    Path("one.decl").write_text("# rule big\nResponse[a, b] |A.x > 5")
+    Path("two.decl").write_text("Response[a, b] |A.x > 10")
+    words = declsat("compare one.decl two.decl").words
+    assert "first model is stricter" in words
+    assert "only the second model accepts" in words
+    assert "big" in words
+    answer = declsat("compare one.decl two.decl --format json").json
+    assert (answer["only_first"], answer["violated_in_first"]) == (None, [0])
+    assert 5 < answer["only_second"][0]["values"]["x"] <= 10
+    assert declsat("compare one.decl two.decl --format csv").out.splitlines()[1].startswith("stricter,")
+
+
+def test_generate_writes_a_log_with_the_violations_asked_for(declsat, folder):
+    line = "generate orders.decl --cases 20 --length 4..9 --violate 3=0.25 --seed 2"
+    assert "wrote 20 cases" in declsat(f"{line} -o made.csv").err
+    assert declsat(line).out.splitlines() == (folder / "made.csv").read_text().splitlines()
+    traces = declsat("align made.csv orders.decl --format json").json["traces"]
+    assert sorted(trace["violated"] for trace in traces) == [[]] * 15 + [[2]] * 5
+    for flags in ("--violate 3", "--violate 99=0.1", "--length 4-9", "-o made.txt"):
+        assert declsat(f"generate orders.decl {flags}").status == 2
+
+
+def test_draw_prints_dot_or_writes_a_file(declsat, folder):
+    assert declsat("draw orders.decl -o orders.dot").status == 0
+    assert declsat("draw orders.decl").out == (folder / "orders.dot").read_text(encoding="utf-8")

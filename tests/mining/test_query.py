@@ -75,3 +75,11 @@ def test_bad_patterns(pattern, message):
 def test_too_many_candidates_are_refused():
     with pytest.raises(declsat.LimitError, match="fewer placeholders"):
         declsat.query([[str(number) for number in range(40)]], "LTLf: F ?a & F ?b & F ?c & F ?d")
+
+
+def test_aggregates_take_placeholders():
+    assert declsat.query(LOG, "Absence[b] |count(all ?x) > 2")[["x", "support"]].values.tolist() == [
+        ["a", 2 / 3],
+        ["c", 2 / 3],
+    ]
+    assert declsat.query(LOG, "Existence[?x] |count(all ?x in log) = 3", support=0.1).x.tolist() == ["c"]
