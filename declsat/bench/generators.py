@@ -1,11 +1,12 @@
-"""Seeded instances: a trace with some structure, a model that it satisfies, and then noise in the trace."""
+"""Seeded instances: a trace and a model that it satisfies, and then noise in the trace."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from random import Random
 
 from declsat.errors import OptionError
+from declsat.generation.generate import generate
 from declsat.log.events import Event, Trace
 from declsat.log.log import Log
 from declsat.model.constraints import TemplateConstraint
@@ -37,17 +38,26 @@ class InstanceShape:
         return f"{self.length}x{self.constraints}-noise{self.noise:g}-s{self.seed}"
 
 
-def generate(shape: InstanceShape) -> tuple[Log, Model]:
-    """A log of one case, and a satisfiable model. Shapes that differ only in noise get the same model."""
+def played_out(model: Model, shape: InstanceShape) -> tuple[Log, Model]:
+    """A log of one case that `generate` makes from the model, with noise. Its timestamps stay in order."""
+    (clean,) = generate(model, 1, length=shape.length, seed=shape.seed)
+    events = _disturbed(clean.events, clean.events, shape.noise, Random(shape.seed))
+    times = sorted(filter(None, (event.timestamp for event in events)))
+    timed = tuple(replace(event, timestamp=time) for event, time in zip(events, times, strict=True))
+    return Log.from_traces([Trace(str(shape), timed, clean.attributes)]), model
+
+
+def synthetic(shape: InstanceShape) -> tuple[Log, Model]:
+    """A log of one case, and a satisfiable model. Shapes that differ only in noise get the same model.
+
+    The trace comes first and the model is drawn to fit it, since random constraints would contradict each other.
+    """
     random = Random(f"{shape.length} {shape.constraints} {shape.seed}")
     activities = [f"a{number}" for number in range(max(_FEWEST_ACTIVITIES, shape.constraints))]
-    clean = _walk(activities, shape.length, random)
-    model = _model_of(_log_of(clean, "clean"), activities, shape.constraints, random)
-    return _log_of(_disturbed(clean, activities, shape.noise, random), str(shape)), model
-
-
-def _log_of(activities: Iterable[str], case: str) -> Log:
-    return Log.from_traces([Trace(case, tuple(map(Event, activities)))])
+    clean = tuple(map(Event, _walk(activities, shape.length, random)))
+    model = _model_of(Log.from_traces([Trace("clean", clean)]), activities, shape.constraints, random)
+    events = _disturbed(clean, list(map(Event, activities)), shape.noise, random)
+    return Log.from_traces([Trace(str(shape), tuple(events))]), model
 
 
 def _walk(activities: Sequence[str], length: int, random: Random) -> list[str]:
@@ -85,11 +95,11 @@ def _draw(template: Template, activities: Sequence[str], random: Random) -> Temp
     return TemplateConstraint(template, (first,), (second,) if template.arity == 2 else (), count)
 
 
-def _disturbed(trace: Sequence[str], activities: Sequence[str], noise: float, random: Random) -> list[str]:
+def _disturbed(trace: Sequence[Event], strays: Sequence[Event], noise: float, random: Random) -> list[Event]:
     events = list(trace)
     for _ in range(round(noise * len(trace))):
         removes, adds = random.choice([(True, False), (False, True), (True, True)])
-        event = events.pop(random.randrange(len(events))) if removes else random.choice(activities)
+        event = events.pop(random.randrange(len(events))) if removes else random.choice(strays)
         if adds:
             events.insert(random.randint(0, len(events)), event)
     return events

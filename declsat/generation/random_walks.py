@@ -15,6 +15,7 @@ from declsat.automata.dfa import Automaton, TooLarge
 from declsat.log.columns import Mask, Rows
 
 _MOST_STATES_IN_GROUP = 400
+_APPEAL_OF_ACTIVATION = 8
 _HOPELESS = -1e9
 """In place of the logarithm of 0, so that a walk that has failed still goes on, and obeys the other groups."""
 
@@ -51,15 +52,18 @@ class Guide:
 def random_words(
     guides: Sequence[Guide],
     frequencies: NDArray[np.float64],
+    activates: Mask,
     lengths: Rows,
     caution: float,
     random: np.random.Generator,
 ) -> tuple[list[Rows], Mask]:
-    """A word for each length, and whether all automata accept it.
+    """A word for each length, and whether all automata accept it. `activates` is by letter and rule.
 
-    With a `caution` of 1, words are as likely as by chance, and mostly avoid obligations. Near 0, any letter that
-    can still lead to acceptance is as good as another, so constraints are activated more and walks fail more often.
+    With a `caution` of 1, words are as likely as by chance, and mostly avoid obligations. Towards 0, obligations deter
+    less, and a letter that is the first to activate a rule is preferred; but walks fail more often.
     """
+    idle = np.ones((len(lengths), activates.shape[1]), dtype=np.float32)
+    appeal = activates.T.astype(np.float32) * _APPEAL_OF_ACTIVATION * (1 - caution)
     words = np.zeros((len(lengths), lengths.max(initial=0)), dtype=np.int64)
     states = np.zeros((len(guides), len(lengths)), dtype=np.intp)
     priors = np.log(frequencies, out=np.full(len(frequencies), -np.inf), where=frequencies > 0)
@@ -67,10 +71,11 @@ def random_words(
         going = np.flatnonzero(lengths > position)
         left = lengths[going, None] - position - 1
         # The greatest of the logarithms plus Gumbel noise is a draw in proportion to the chances.
-        scores = priors + random.gumbel(size=(len(going), len(priors)))
+        scores = priors + random.gumbel(size=(len(going), len(priors))) + np.log1p(idle[going] @ appeal)
         for guide, own in zip(guides, states, strict=True):
             scores += caution * guide.chances[left, guide.targets[own[going]]]
         words[going, position] = letters = scores.argmax(axis=1)
+        idle[going] *= ~activates[letters]
         for guide, own in zip(guides, states, strict=True):
             own[going] = guide.targets[own[going], letters]
     accepted = np.ones(len(lengths), dtype=np.bool_)

@@ -52,6 +52,11 @@ class Request:
         """The rules that a case can satisfy vacuously."""
         return [at for at, rule in enumerate(self.model) if isinstance(rule, TemplateConstraint) and rule.obligations]
 
+    @property
+    def activations(self) -> list[int]:
+        """The positions in `extended` of the formulas that say that such a rule is activated."""
+        return [len(self.model) + at for at in self.activatable]
+
     @cached_property
     def always_kept(self) -> list[int]:
         """The rules that no case violates. Those on the same activities are neighbours, which keeps products small."""
@@ -67,7 +72,7 @@ class Request:
     def drafted(self) -> list[int]:
         """The positions in `extended` that some goal may need an automaton for."""
         size = len(self.model)
-        return [*range(size), *(size + at for at in self.activatable), *(2 * size + at for at in self.violations)]
+        return [*range(size), *self.activations, *(2 * size + at for at in self.violations)]
 
     def goal(self, violating: int | None = None, activating: int | None = None) -> Goal:
         """To satisfy all rules, but perhaps to violate one, or to activate one."""

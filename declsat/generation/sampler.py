@@ -21,7 +21,7 @@ from declsat.log.events import Trace
 from declsat.log.log import Log
 from declsat.relational.evaluator import evaluate
 
-_CAUTIONS = (0.3, 0.3, 0.6, 1, 1, 1, 1, 1)
+_CAUTIONS = (0.3, 0.3, 0.3, 0.5, 0.7, 0.9, 1, 1)
 """One for each word that a case may try. From the middle on, it also tries other lengths."""
 _DRAFTS_PER_WORD = 6
 _VALUES_PER_KEY = 500
@@ -39,6 +39,11 @@ class Sampler:
         self._drafter = Drafter(compiled, self._relaxed.alphabet, max(values, _VALUES_PER_KEY), self._random)
         self._guide = cache(self._guide_of)
         self._common = in_groups(self._automata(request.always_kept))
+        letters = range(len(self._drafter.frequencies))
+        activations = [
+            [not each.penalty([letter]) for letter in letters] for each in self._automata(request.activations)
+        ]
+        self._activates = np.array(activations, dtype=np.bool_).reshape(-1, len(letters)).T
         self._starts = FIRST_START + np.sort(self._random.integers(365 * DAY // SECOND, size=count)) * SECOND
         self._made: list[tuple[Rows, Log]] = []
 
@@ -59,7 +64,7 @@ class Sampler:
         for attempt, caution in enumerate(_CAUTIONS if possible else (1,)):
             if 2 * attempt >= len(_CAUTIONS):
                 lengths = random.choice(possible, len(numbers))
-            words, accepted = random_words(guides, self._drafter.frequencies, lengths, caution, random)
+            words, accepted = random_words(guides, self._drafter.frequencies, self._activates, lengths, caution, random)
             pending = np.arange(len(numbers))
             for _ in range(_DRAFTS_PER_WORD if accepted.any() else 1):
                 drafts = self._drafted([words[at] for at in pending], numbers[pending])

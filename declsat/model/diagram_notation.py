@@ -119,8 +119,9 @@ def _line(rule: TemplateConstraint, ends: tuple[str, str], colour: str, lines: S
     symbol = "‖" if template.forbids else _DIAMONDS.get(template.kind)
     cells = [f'<td><font point-size="15">{symbol}</font></td>'] * bool(symbol)
     cells += [f'<td cellpadding="3">{_text(*lines)}</td>'] * bool(lines)
-    if cells:
-        style += f' label=<<table border="0" cellpadding="0" cellspacing="0"><tr>{"".join(cells)}</tr></table>>'
+    # Graphviz keeps lines between the same boxes apart only by the width of their labels.
+    cells = cells or ['<td width="24"></td>']
+    style += f' label=<<table border="0" cellpadding="0" cellspacing="0"><tr>{"".join(cells)}</tr></table>>'
     return " -> ".join(ends), style
 
 

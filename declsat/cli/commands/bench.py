@@ -16,6 +16,7 @@ from declsat.errors import OptionError
 
 if TYPE_CHECKING:
     from declsat.bench.instances import Instance
+    from declsat.model.model import Model
 
 Number = TypeVar("Number", int, float)
 
@@ -31,7 +32,7 @@ def _option(panel: str, metavar: str, help: str, *flags: str, **settings: Any) -
     return Option(*flags, metavar=metavar, help=help, section=panel, **settings)
 
 
-_RUNS, _GENERATED = "Runs", "Generated instances (with no file given)"
+_RUNS, _GENERATED = "Runs", "Generated instances (with no log or WCNF file)"
 
 
 @dataclass(frozen=True)
@@ -55,15 +56,19 @@ class GeneratorOptions:
     noise: Annotated[str, _option(_GENERATED, "LIST", "Shares of disturbed events.")] = "0.25"
     seed: Annotated[str, _option(_GENERATED, "LIST", "Each seed gives one instance of every shape.")] = "1"
 
-    def instances(self, task: BenchTask | None) -> "Iterator[Instance]":
-        from declsat.bench.generators import InstanceShape, generate
+    def instances(self, task: BenchTask | None, model: "Model | None") -> "Iterator[Instance]":
+        from declsat.bench.generators import InstanceShape, played_out, synthetic
         from declsat.bench.instances import from_log
 
-        sizes = _numbers("--lengths", self.lengths, int), _numbers("--constraints", self.constraints, int)
+        if model is not None and self.constraints != GeneratorOptions.constraints:
+            raise OptionError("--constraints is the size of a generated model; give no model with it")
+        counts = _numbers("--constraints", self.constraints, int) if model is None else [len(model)]
+        sizes = _numbers("--lengths", self.lengths, int), counts
         noises, seeds = _numbers("--noise", self.noise, float), _numbers("--seed", self.seed, int)
         shapes = [InstanceShape(*values) for values in product(*sizes, noises, seeds)]
         tasks = [task] if task else list(BenchTask)
-        return (found for pair in map(generate, shapes) for each in tasks for found in from_log(*pair, each))
+        pairs = (synthetic(shape) if model is None else played_out(model, shape) for shape in shapes)
+        return (found for pair in pairs for each in tasks for found in from_log(*pair, each))
 
 
 def bench(
@@ -74,7 +79,10 @@ def bench(
     modelling: ModelOptions,
     inputs: Annotated[
         list[Path] | None,
-        Argument(metavar="[LOG MODEL | WCNF...]", help="A log and a model, or WCNF files or folders of them."),
+        Argument(
+            metavar="[[LOG] MODEL | WCNF...]",
+            help="A log and a model, a .decl alone, or WCNF files or folders of them.",
+        ),
     ] = None,
     task: Annotated[
         BenchTask | None,
@@ -89,8 +97,8 @@ def bench(
 ) -> None:
     """Compare MaxSAT solvers, and check that their optima agree.
 
-    With no files, it runs a small suite of generated instances. Each run has a process of its own, so a crash or a
-    timeout is only a row in the results.
+    With no files, it runs a small suite of generated instances. With a model alone, cases are generated from it. Each
+    run has a process of its own, so a crash or a timeout is only a row in the results.
     """
     from declsat.bench.cactus import check_plottable, write_cactus
     from declsat.bench.comparison import DEFAULT_SOLVERS, compare
@@ -104,10 +112,12 @@ def bench(
     check_writable(output.path, plot, inputs=inputs or ())
     if plot:
         check_plottable(plot)
-    if not inputs:
-        instances = _first(limit, generating.instances(task))
+    if not inputs or [path.suffix.lower() for path in inputs] == [".decl"]:
+        instances = _first(limit, generating.instances(task, modelling.read(inputs[0]) if inputs else None))
     elif generating != GeneratorOptions():
-        raise OptionError("--lengths, --constraints, --noise and --seed make their own instances; give no file")
+        raise OptionError(
+            "--lengths, --constraints, --noise and --seed make their own instances; give no file, or only a .decl"
+        )
     elif _are_log_and_model(inputs):
         of_log = _of_log(inputs[0], inputs[1], task, reading, modelling)
         instances = _first(_CASES_BY_DEFAULT if limit is None else limit, of_log)
