@@ -1,5 +1,6 @@
 """Generate a log with Declare4Py's ASP generator: `generate.py MODEL CASES LEAST MOST LOG`. It prints its seconds."""
 
+import logging
 import sys
 import time
 
@@ -8,6 +9,7 @@ from Declare4Py.ProcessModels.DeclareModel import DeclareModel
 
 if __name__ == "__main__":
     model_file, *sizes, log_file = sys.argv[1:]
+    logging.disable(logging.INFO)  # It would spend time on printing each trace.
     started = time.perf_counter()
     generator = AspGenerator(DeclareModel().parse_from_file(model_file), *map(int, sizes))
     generator.run()

@@ -94,7 +94,7 @@ class Satisfier:
             plan = repair_by_maxsat(self.compiled, case, chosen, self._method.solver, self._deadline).plan
         else:
             plan = self._quick_plan(case, chosen)
-        return plan and self.trace(plan, chosen, draft)[0]
+        return None if plan is None else self.trace(plan, chosen, draft)[0]
 
     def conflict(self, chosen: Sequence[int]) -> tuple[list[int], bool]:
         """Of constraints that contradict each other, some that still do; and whether none of those can be spared."""

@@ -95,9 +95,9 @@ class Drafter:
         for code, value in enumerate(values):
             found[tuple(atom.passes((value,)) for atom in letters.atoms[key])].append(code)
         for pattern in letters.settable[key]:
-            if pattern not in found and (value := self._solved(letters, key, pattern)) is not None:
+            if pattern not in found and (solved := self._solved(letters, key, pattern)) is not None:
                 found[pattern].append(len(values))
-                values.append(value)
+                values.append(solved)
         return {pattern: found[pattern] for pattern in letters.settable[key] if pattern in found}
 
     def _solved(self, letters: ActivityLetters, key: str, pattern: TruthPattern) -> Value | None:

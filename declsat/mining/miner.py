@@ -42,7 +42,7 @@ class Miner:
         """Those without a condition, and then those that reach the thresholds only under one."""
         rules, tables = self._space.templates, self._selections.tables
         splits = [split for key in self._space.condition_keys for split in splits_of(tables, key)]
-        pruner, constraints = Pruner(rules, len(self._names)), []
+        pruner, constraints = Pruner(rules, len(self._names)), list[TemplateConstraint]()
         counts = [np.zeros((2, 0), dtype=np.int64)]
 
         def take(kept: Candidates, tallies: _Tallies, activation: Condition) -> None:
