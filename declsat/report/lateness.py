@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from declsat.log.log import Log
+from declsat.log.log import NO_TIME, Log
 from declsat.model.constraints import Constraint, TemplateConstraint
 from declsat.model.windows import UNITS
 from declsat.relational.blame.figures import DURATION_UNITS, duration_words
-from declsat.relational.violations import Violations
+from declsat.relational.violations import NO_EVENT, Violations
 
 _ELAPSED_LIMITS = [
     count * DURATION_UNITS[unit]
@@ -25,17 +25,23 @@ class Lateness:
         window = rule.window if isinstance(rule, TemplateConstraint) else None
         self._working = window if window and window.calendar else None
         self._late = np.zeros(0)
-        self._early = self._others = 0
+        self._early = self._untimed = self._missing = 0
 
     def add(self, log: Log, violations: Violations) -> None:
         self._early += int((violations.late_by < 0).sum())
-        self._others += int(np.isnan(violations.late_by).sum())
+        others = violations.only(np.isnan(violations.late_by))
+        untimed = np.zeros(len(others), dtype=np.bool_)
+        for positions in (others.position, others.target_position):
+            known = positions != NO_EVENT
+            untimed[known] |= log.times[(log.offsets[others.trace] + positions)[known]] == NO_TIME
+        self._untimed += int(untimed.sum())
+        self._missing += int((~untimed).sum())
         late = violations.only(violations.late_by > 0)
         amounts = late.late_by * DURATION_UNITS["s"]
         if self._working:
             starts = log.offsets[late.trace]
             # Without a second event, the window runs from the start of the case.
-            has_pair = (late.position >= 0) & (late.position != late.target_position)
+            has_pair = (late.position != NO_EVENT) & (late.position != late.target_position)
             times = log.times[starts + late.position * has_pair], log.times[starts + late.target_position]
             amounts = self._working.gap(*times) - self._working.maximum
         self._late = np.append(self._late, amounts)
@@ -56,11 +62,11 @@ class Lateness:
         labels = [f"up to {self._words(limits[0])}", *between, f"over {self._words(limits[-1])}"]
         ranges = np.searchsorted(limits, self._late)
         late = list(zip(labels, np.bincount(ranges).tolist(), strict=False))[ranges.min(initial=len(labels)) :]
-        return (
-            [("too early", self._early)] * bool(self._early)
-            + late
-            + [("no such event", self._others)] * bool(self._others)
+        early, others = (
+            [("too early", self._early)],
+            [("no timestamp", self._untimed), ("no such event", self._missing)],
         )
+        return [bar for bar in early if bar[1]] + late + [bar for bar in others if bar[1]]
 
     @property
     def median_and_worst(self) -> list[str]:

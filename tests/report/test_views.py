@@ -137,7 +137,7 @@ def test_ordinary_names_are_printed_as_they_are():
     ],
 )
 def test_only_a_proof_reads_as_optimal(status, cost, words):
-    assert outcome(TraceRepair("1", status, cost, 2)) == words
+    assert outcome(TraceRepair("1", status, cost, 2), declsat.Model()) == words
 
 
 @pytest.mark.filterwarnings("ignore::declsat.DeclsatWarning")
