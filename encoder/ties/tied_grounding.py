@@ -119,13 +119,14 @@ class TiedGrounding:
             return self.order.before(one, other) if until.later else self.order.before(other, one)
 
         for _, tied in groupby(self._from_tie_on(until.decisive, at, until.later), ties.__getitem__):
-            events = [event for event in tied if event != at]
+            reached = {event: self._literal(until.goal, event, bound) for event in tied if event != at}
+            # A goal is no stop. Otherwise the solver would have to prove that some event comes first, which is hard.
             stops = {}
-            for event in events:
-                if (holds := self._literal(until.hold, event, bound)) != TRUE:
-                    stops[event] = gates.all_of((-holds, leads(at, event)))
-            for goal in events:
-                if (is_goal := self._literal(until.goal, goal, bound)) != FALSE:
+            for event, is_goal in reached.items():
+                if is_goal != TRUE and (holds := self._literal(until.hold, event, bound)) != TRUE:
+                    stops[event] = gates.all_of((-holds, -is_goal, leads(at, event)))
+            for goal, is_goal in reached.items():
+                if is_goal != FALSE:
                     on_the_way = ((stop, leads(event, goal)) for event, stop in stops.items() if event != goal)
                     stopped = gates.any_of(map(gates.all_of, on_the_way))
                     if (way := gates.all_of((held, is_goal, leads(at, goal), -stopped))) != FALSE:

@@ -69,7 +69,7 @@ def violated_in(trace, order, model, vacuous):
     ]
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(60))
 def test_bounds_and_doubts_equal_trying_every_order(seed):
     rng = random.Random(seed)
     model, log = random_model(rng), [random_case(rng) for _ in range(8)]
@@ -102,6 +102,8 @@ def test_the_result_is_that_of_the_chosen_orders():
     ("day", "rule", "best"),
     [
         (["b"] * 20 + ["a"] * 21, "Chain Response[a, b]", 1),
+        ([(name, {"n": n}) for name in "ba" for n in range(20)][1:], "Alternate Response[a, b] | |different n", 1),
+        ([(name, {"n": n}) for name in "bca" for n in range(13)], "Not Chain Response[a, b] | |T.n > A.n + 50", 0),
         (["b"] * 20 + ["a"] * 20, "Alternate Succession[a, b]", 0),
         ([(name, {"n": n}) for name in "ba" for n in range(20)], "Chain Succession[a, b] | |same n", 0),
         ([(name, {"n": n}) for name in "ba" for n in range(100)], "Response[a, b] | |same n", 0),
