@@ -49,7 +49,7 @@ if TYPE_CHECKING:
     from declsat.repairing.repair import repair as repair
     from declsat.repairing.result import RepairResult as RepairResult
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Each name is imported on first use, so that a command or a worker process pays only for what it needs.
 _HOMES = {
