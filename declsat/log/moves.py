@@ -1,6 +1,6 @@
 """What a repair of one trace consists of."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
@@ -75,24 +75,6 @@ class TraceRepair:
 def _pair(move: Move) -> tuple[str, str]:
     logged = _SKIP if move.move in (MoveKind.INSERT, MoveKind.SHIFT) else move.activity
     return logged, _SKIP if move.move is MoveKind.DELETE else move.activity
-
-
-def overtaken(moves: Sequence[Move], place: int) -> Move | None:
-    """Of the logged events that the shift at this place has changed sides with, the nearest to where it is now."""
-    position = moves[place].position or 0
-    logged = [
-        (at, move) for at, move in enumerate(moves) if move.position is not None and move.move is not MoveKind.DELETE
-    ]
-    passed = [(at, move) for at, move in logged if at != place and (at < place) != ((move.position or 0) < position)]
-    return min(passed, key=lambda each: (each[1].move is MoveKind.SHIFT, abs(each[0] - place)))[1] if passed else None
-
-
-def came_late(moves: Sequence[Move], place: int) -> bool:
-    """Whether the shift at this place takes its event to an earlier time, or else to an earlier place."""
-    move, other = moves[place], overtaken(moves, place)
-    if move.shifted_by:
-        return move.shifted_by < timedelta(0)
-    return other is not None and (other.position or 0) < (move.position or 0)
 
 
 def replay(trace: Trace, moves: Iterable[Move]) -> Trace:

@@ -122,7 +122,7 @@ def _warn_of_shortfalls(verdicts: Sequence[Verdict], method: Method) -> None:
     if engine in (Engine.SEARCH, Engine.BOTH) and engines[Engine.MAXSAT]:
         warn(
             f"{engines[Engine.MAXSAT]:,} of {len(verdicts):,} cases were solved by MaxSAT alone: the search takes no "
-            f"correlations or time windows, and at most {method.tuning.search_states:,} states"
+            f"correlations, time windows, aggregates or shifts, and at most {method.tuning.search_states:,} states"
         )
     if engine in (Engine.MAXSAT, Engine.BOTH) and engines[Engine.SEARCH]:
         warn(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -145,7 +146,8 @@ class RepairResult(Viewable):
     def activities(self) -> pd.DataFrame:
         """How often each activity is inserted (missing), deleted (superfluous), modified and shifted.
 
-        The shifted events came `late` or `early`, by a median and at most so many seconds. The most edited is first.
+        The shifted events came `late` or `early`, by a median and at most so many seconds; or they were only
+        `reordered`. The most edited activity is first.
         """
         return _frame(self._activity_records, COLUMNS).astype({name: float for name in COLUMNS if name.endswith("_by")})
 
@@ -217,6 +219,8 @@ class RepairResult(Viewable):
     def _findings(self) -> Findings:
         statuses, problem = Counter(verdict.status for verdict in self._verdicts), self._problem
         shortfalls = {label: number(statuses[status]) for status, label in _SHORTFALLS.items() if statuses[status]}
+        costs = _cost_options(problem.costs)
+        prices = {edit: ", ".join(entries) for edit, entries in costs.items() if entries}
         return Findings(
             title="Repair report",
             measure="move fitness",
@@ -235,7 +239,8 @@ class RepairResult(Viewable):
             batches=self._batches.again,
             evaluate=partial(evaluate, model=self.model, missing=problem.missing, vacuous=problem.vacuous),
             warnings=self.warnings,
-            options={"missing": problem.missing, "vacuous": problem.vacuous, **_cost_options(problem.costs)},
+            options={"missing": problem.missing, "vacuous": problem.vacuous, **prices},
+            hint_flags="".join(f" --{edit} {shlex.quote(each)}" for edit in costs for each in costs[edit]),
             remarks=self._remarks,
         )
 
@@ -276,14 +281,15 @@ class RepairResult(Viewable):
         return TraceRepair(log.cases[trace], verdict.status, cost, bound, moves, violated, verdict.obstacle)
 
 
-def _cost_options(costs: Costs) -> dict[str, str]:
-    """For the report, the costs of each edit as the command line spells them."""
+def _cost_options(costs: Costs) -> dict[str, list[str]]:
+    """The costs that are not the default ones, by edit, as the command line spells them."""
 
     def entry(name: str, price: int | None) -> str:
-        return ("" if name == OTHERS else f"{name}=") + ("inf" if price is None else number(costs.unscaled(price)))
+        return ("" if name == OTHERS else f"{name}=") + ("inf" if price is None else str(costs.unscaled(price)))
 
     tables = {"insert": costs.inserts, "delete": costs.deletes, "modify": costs.modifies, "shift": costs.shifts}
-    return {edit: ", ".join(starmap(entry, table.items())) for edit, table in tables.items()}
+    given = {edit: list(starmap(entry, table.items())) for edit, table in tables.items()}
+    return {edit: [each for each in given[edit] if each != ("inf" if edit == "shift" else "1")] for edit in given}
 
 
 def _head(repair: TraceRepair) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from declsat.log.events import Trace
-from declsat.log.moves import Move, MoveKind, RepairStatus, TraceRepair, came_late, overtaken
+from declsat.log.moves import Move, MoveKind, RepairStatus, TraceRepair
 from declsat.model.model import Model
 from declsat.relational.blame.figures import duration_words
 from declsat.report.wording import number, rules_text, value_text
@@ -31,17 +31,30 @@ def shift_sentences(trace: Trace, moves: Sequence[Move]) -> list[str]:
 
 def _shift_sentence(trace: Trace, moves: Sequence[Move], place: int) -> str:
     """An event that stops at the time of the one it overtook was moved for the order; any other, for the time."""
-    move, other, late = moves[place], overtaken(moves, place), came_late(moves, place)
-    length = duration_words(move.shifted_by // MICROSECOND) if move.shifted_by else None
+    move, other = moves[place], _overtaken(moves, place)
+    micros = move.shifted_by // MICROSECOND if move.shifted_by else 0
+    length = duration_words(micros) if micros else None
     others_time = other and (other.timestamp or trace.events[other.position or 0].timestamp)
     if other is None or (length and move.timestamp != others_time):
         if length:
-            return f"{move.activity} came {length} too {'late' if late else 'early'}"
+            return f"{move.activity} came {length} too {'late' if micros < 0 else 'early'}"
         return f"{move.activity} should have come at {value_text(move.timestamp)}"
+    late = (other.position or 0) < (move.position or 0)
     order = f"{move.activity} should have come {'before' if late else 'after'} {other.activity}"
     if length:
         return f"{order}, but came {length} {'after' if late else 'before'} it"
     return order if move.shifted_by is None else f"{order}, which has the same timestamp"
+
+
+def _overtaken(moves: Sequence[Move], place: int) -> Move | None:
+    """Of the logged events that the shift at this place changes sides with, the nearest; if possible one that stays."""
+    old = moves[place].position or 0
+    passed = [
+        (move.move is MoveKind.SHIFT, abs(at - place), at)
+        for at, move in enumerate(moves)
+        if move.position is not None and move.move is not MoveKind.DELETE and (at < place) != (move.position < old)
+    ]
+    return moves[min(passed)[-1]] if passed else None
 
 
 def outcome(repair: TraceRepair, model: Model) -> str:
