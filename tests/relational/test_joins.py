@@ -17,7 +17,7 @@ from declsat.relational.ltlf import bindings
 from tests import naive, strategies
 
 HIERARCHY = "hierarchy role: nurse < clinician < staff\nhierarchy role: doctor < clinician\n"
-VALUES = {**strategies.VALUES, "y": (-2, -0.5, 0, 0.1, 0.3, 4, "7", "n/a")}
+VALUES = {**strategies.VALUES, "y": (-2, -0.5, 0, 0.1, 0.3, 4, "7", "n/a"), "long": (0.1, 0.3, 0.1 + 0.2, 1 / 3, 2 / 3)}
 LINKS = [
     "same x",
     "different x",
@@ -33,6 +33,9 @@ LINKS = [
     "(T.role, T.x) < (A.role, A.x)",
     "T.y - A.y > 0.2",
     "A.x - T.y = 1",
+    "T.long - A.long >= 0.2",
+    "T.long = A.long * 2",
+    "T.long / 3 < A.long + 0.1",
     "T.y * A.y != 0",
     "T.y / A.y >= 1",
     "A.y / T.y >= 1",

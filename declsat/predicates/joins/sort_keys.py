@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.log.columns import ABSENT, Codes, Mask, Rows
+from declsat.log.columns import ABSENT, Codes, Column, Mask, Rows
 from declsat.model.conditions import SELF, Arithmetic, Comparison, Term, events_in
 from declsat.predicates.comparisons import Comparisons
 from declsat.predicates.ranking import Ranking, Relations
@@ -71,8 +71,8 @@ def _calculated_sort_keys(
     keys: NDArray[np.number] = decimals.units
     present = ~np.isnan(keys)
     if decimals.errors is not None:
-        ranking, codes, _ = comparisons.ranked(part, {SELF: targets}, part, {SELF: targets[:0]})
-        keys, present = ranking.by_meaning[codes], present & (codes != ABSENT)
+        column = comparisons.terms.values(part, {SELF: targets})
+        keys, present = _exact_order(column, comparisons.order), present & (column.codes != ABSENT)
     everyone, members = np.ones(row_count(bound), dtype=np.bool_), present.nonzero()[0]
     # An infinity, or a date beyond the calendar, breaks the order. If there is one, it shows at an end.
     for end in (np.argmin, np.argmax) if len(members) else ():
@@ -87,6 +87,13 @@ def _calculated_sort_keys(
         return comparisons.relate(test.left, test.right, {**bound, SELF: targets.take(chosen)})
 
     return [SortKey(everyone, present, keys, relate), SortKey(everyone, ~present, np.zeros(len(keys)), relate)]
+
+
+def _exact_order(column: Column, order: ValueOrder) -> NDArray[np.number]:
+    """Keys that rise with the numbers or dates of a column. Scaled decimals may round two of them to one."""
+    if set(map(type, column.values)) == {float}:
+        return np.array([*column.values, np.nan]).take(column.codes)
+    return Ranking(column.values, column.values, order).by_meaning.take(column.codes)
 
 
 def _monotone_part(term: Term) -> Term | None:
