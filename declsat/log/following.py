@@ -62,15 +62,17 @@ class EventStream:
         self._latest.pop(case, None)
 
     def __iter__(self) -> Iterator[Arrival]:
-        survey, keys = None, set[str]()
+        survey, keys = None, dict[str, None]()
         for piece in self._pieces():
-            if survey is None or not (survey.roles.time.moment or keys >= piece.columns.keys()):
-                survey = TableSurvey(self._table, piece, self._assembler)  # A new key of JSON may be the timestamp.
-            keys.update(piece.columns)
+            has_new_keys = not keys.keys() >= piece.columns.keys()
+            keys |= dict.fromkeys(piece.columns)
+            if survey is None or (has_new_keys and not survey.roles.time.moment):  # One may be the timestamp.
+                sample = Piece({key: piece.column(key) for key in keys}, piece.places)
+                survey = TableSurvey(self._table, sample, self._assembler)
             yield from self._arrivals(survey, piece)
         options, notes = self._assembler.options, self._assembler.notes
         record_given_options(options, notes)
-        note_idle_options(self._given, options, sorted(keys), notes)
+        note_idle_options(self._given, options, keys, notes)
         notes.give()
 
     def _pieces(self) -> Iterator[Piece]:

@@ -61,6 +61,12 @@ def test_json_lines_with_a_lifecycle_and_a_late_timestamp():
     assert arrivals[1].event == Event("a", datetime.fromtimestamp(1715000000, UTC), {"x": 2.5})
 
 
+def test_json_lines_that_come_one_by_one():
+    lines = ['{"case":1,"activity":"a","status":"start"}\n', '{"beat":1}\n', '{"case":1,"activity":"b"}\n']
+    with pytest.warns(DeclsatWarning, match="skipped 1 row, on line 2"):
+        assert [each.line for each in EventStream(Pipe(lines), lifecycle="complete")] == [3]
+
+
 def test_a_doubt_is_warned_of_once():
     with warnings.catch_warnings(record=True, action="always") as caught:
         list(EventStream(Pipe(["case,activity,x\n", "1,a,5 kg\n", "1,a,6 kg\n"])))
