@@ -215,6 +215,11 @@ def test_days_as_a_spreadsheet_counts_them(order):
         assert order("case,activity,changed_on\n1,b,45428.6\n1,a,45428.4") == "ab"
 
 
+@pytest.mark.parametrize("title", ["activity report", "Report[2024]", "\x07\x01\x02"])
+def test_a_title_does_not_make_a_table_another_kind_of_file(order, title):
+    assert order(f"{title}\ncase,activity\n1,a") == "a"
+
+
 def test_a_table_without_a_header(file_of):
     with pytest.raises(LogError, match="looks like an event"):
         read_log(file_of(f"1,a,{EARLY}\n1,b,{LATE}"))

@@ -37,7 +37,7 @@ def _by_content(columns: Mapping[str, Column], options: ReadOptions, notes: Note
         values = _folded(column.values)
         if values <= _TRANSITIONS and values & STARTS and values & ENDS:
             return key
-        fits = values <= _TRANSITIONS or values & _folded(options.lifecycle or _STARTS | _ENDS)
+        fits = values <= _TRANSITIONS or values & _folded(options.lifecycle or STARTS | ENDS)
         if is_asked_for and folded(key) in _VAGUE_NAMES and fits:
             return key
     return None

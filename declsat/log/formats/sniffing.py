@@ -47,7 +47,7 @@ _BY_XML_ROOT = {
 _XML_START = r"[\s\0]*<(?:[?!]|[\w:]+(?:[\s/]|>(?![,;|])|$))"
 # JSON has no comments, but saying so is better than reading it as a table.
 _JSON_START = r'(?:\s*(?:```|//|/\*|#).*\n)*+\s*(?:\{\s*(?:"[^"]*"\s*:|\})|\[\s*(?:[\[{\]]|"[^"]*"\s*[,\]]\s*["\]]))'
-_MODEL_START = r"(?m)(?:[ \t\r]*(?:#.*)?\n)*+(?:[A-Za-z][\w -]*\[[^\]\n]+\] *(?:\||\r?$)|activity [^,;|\t\n]+$|LTLf: )"
+_MODEL_LINE = r"[A-Za-z][\w -]*\[[^\]]+\] *(?:\|.*)?|activity [^,;|\t]+|bind [^:]+:.*|LTLf: .*"
 
 
 def log_format(head: bytes, name: str) -> LogFormat:
@@ -74,11 +74,18 @@ def _other_file(head: bytes, text: str, name: str) -> str | None:
             return other
     if head[257:262] == b"ustar":
         return "a tar archive. Unpack it and name the log."
-    if name.endswith((".decl", ".powerdecl")) or re.match(_MODEL_START, text):
+    if name.endswith((".decl", ".powerdecl")) or _is_model(text):
         return _MODEL
-    if 50 * len(re.findall("[\1-\10\16-\31]", text[:4096])) > len(text[:4096]):
+    # A log may have control characters, or be in a code page, but hardly has much of both.
+    if all(50 * len(re.findall(odd, text)) > len(text) for odd in ("[\0-\10\16-\31]", "\ufffd")):
         return "a binary file, not a log in any format that declsat reads"
     return None
+
+
+def _is_model(text: str) -> bool:
+    """Two lines are asked for where there are two, since the title above a table may look like one."""
+    lines = [line for line in map(str.strip, text[:4096].splitlines()) if line and not line.startswith("#")][:2]
+    return bool(lines) and all(re.fullmatch(_MODEL_LINE, line) for line in lines)
 
 
 def _xml_format(text: str, name: str) -> LogFormat:
