@@ -7,7 +7,7 @@ from typing import TypeAlias, assert_never
 from declsat.automata.dfa import TooLarge
 from declsat.edits.cases import Case
 from declsat.edits.compiled_model import CompiledModel
-from declsat.edits.until_form import All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
+from declsat.edits.until_form import Aggregated, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
 from declsat.theory.atoms import Cell, TheoryAtom, TheoryLiteral
 from declsat.theory.backtracking import NoValues
 from declsat.theory.csp import CspConstraint, Unknown
@@ -143,7 +143,7 @@ def residue_on(condition: Form, activity: str) -> Residue:
             return condition
         case All() | Some() | Freeze():
             return _joined(not isinstance(condition, Some), [residue_on(part, activity) for part in condition.parts])
-        case Gap() | StrictUntil() | Counting():
+        case Gap() | StrictUntil() | Counting() | Aggregated():
             raise TooLarge  # No letter decides these.
     assert_never(condition)
 

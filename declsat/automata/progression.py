@@ -12,7 +12,19 @@ import numpy as np
 from declsat.automata.dfa import Automaton, TooLarge
 from declsat.automata.letters import Alphabet
 from declsat.edits.compiled_model import CompiledModel
-from declsat.edits.until_form import All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil, forms_in
+from declsat.edits.until_form import (
+    Aggregated,
+    All,
+    Counting,
+    Form,
+    Freeze,
+    Gap,
+    Is,
+    Passes,
+    Some,
+    StrictUntil,
+    forms_in,
+)
 
 _MOST_STATES = 25_000
 _MOST_TERMS = 200
@@ -35,7 +47,7 @@ def is_regular(compiled: CompiledModel, form: Form) -> bool:
 
     def is_local(part: Form) -> bool:
         if not isinstance(part, Passes):
-            return not isinstance(part, Gap)
+            return not isinstance(part, Gap | Aggregated)
         keys = [read.key for read in part.atom.reads]
         of_event = len(keys) == 1 and compiled.is_settable(keys[0]) and not compiled.use(keys[0]).on_cases
         return not part.names and (of_event or (bool(keys) and compiled.reads_only_case(part.atom)))
@@ -83,7 +95,7 @@ class Progression(ABC):
 
     def now(self, form: Form, bound: BoundEvents) -> Dnf:
         """The obligations on later events if the form is to hold at this one."""
-        if not form.temporal or isinstance(form, Is | Passes | Gap):
+        if not form.temporal or isinstance(form, Is | Passes | Gap | Aggregated):
             return MET if self._holds(form, bound) else FAILED
         if (dnf := self._now.get((form, bound))) is None:
             dnf = self._now[form, bound] = self._read(form, bound)

@@ -11,7 +11,7 @@ from declsat.automata.dfa import TooLarge
 from declsat.automata.letters import Alphabet
 from declsat.automata.progression import automaton_of
 from declsat.edits.compiled_model import CompiledModel
-from declsat.edits.until_form import Gap, Is, Passes, forms_in
+from declsat.edits.until_form import Aggregated, Gap, Is, Passes, forms_in
 from declsat.monitoring.states import State
 
 _MOST_REMEMBERED_CELLS = 1_000_000
@@ -45,7 +45,7 @@ class ControlFlow:
         self._states: list[list[State]] = []
         self._columns: dict[str, list[_Column]] = {name: [] for name in compiled.problem.activities}
         for rule, form in enumerate(compiled.forms):
-            if not any(isinstance(part, Passes | Gap) for part in forms_in(form)):
+            if not any(isinstance(part, Passes | Gap | Aggregated) for part in forms_in(form)):
                 with suppress(TooLarge):
                     self._add(compiled, rule)
         self.start = ProductState((0,) * len(self.rules))

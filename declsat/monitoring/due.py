@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from declsat.edits.cases import Case
 from declsat.log.columns import Mask, Rows
 from declsat.log.log import NO_TIME
 from declsat.model.conditions import Within, all_of, attributes_in, conjuncts, tests_in
-from declsat.model.constraints import Obligation, TemplateConstraint
+from declsat.model.constraints import Constraint, Obligation, TemplateConstraint
 from declsat.model.english.phrases import activity_words, atom_words, value_words
 from declsat.model.formulas import Atom
 from declsat.model.templates import Direction, Kind, Scope
@@ -59,9 +60,12 @@ class _DueUnder:
                 for due in self._of_activations(side, running, pending):
                     unexplained[due.trace] = False
                     yield due
-        for trace in np.flatnonzero(unexplained).tolist():
+        subjects = constraint.subjects if isinstance(constraint, TemplateConstraint) else ()
+        counts = self._evaluation.selections.select(subjects[0]).counts if subjects else np.zeros(len(pending), int)
+        needed = cache(partial(_needed, constraint))
+        for trace, count in zip(np.flatnonzero(unexplained).tolist(), counts[unexplained].tolist(), strict=True):
             deadline = self._deadline(self._prefixes[trace]) if self._tracker and self._tracker.timed else None
-            yield Due(trace, self._rule, None, self._needed_in(trace), deadline)
+            yield Due(trace, self._rule, None, needed(count), deadline)
 
     def _of_activations(self, side: Obligation, running: Mask, pending: Mask) -> Iterator[Due]:
         log, tracker = self._log, self._tracker
@@ -100,27 +104,28 @@ class _DueUnder:
             waiting &= np.diff(traces, append=-1) != 0
         return rows[waiting]
 
-    def _needed_in(self, trace: int) -> str:
-        constraint = self._constraint
-        if not isinstance(constraint, TemplateConstraint) or not constraint.subjects:
-            return constraint.sentence()
-        words, kind = " or ".join(map(atom_words, constraint.subjects)), constraint.template.kind
-        if kind in (Kind.EXISTENCE, Kind.EXACTLY):
-            lacking = constraint.count - int(self._evaluation.selections.select(constraint.subjects[0]).counts[trace])
-            return words if lacking == 1 else f"{words}, {lacking:,} times" if lacking > 1 else constraint.sentence()
-        return {
-            Kind.CHOICE: words,
-            Kind.EXCLUSIVE_CHOICE: f"{words}, but not both",
-            Kind.INIT: f"{words}, as the first event",
-            Kind.END: f"{words}, as the last event",
-        }.get(kind, constraint.sentence())
-
     def _state(self, case: Case) -> State:
         return self._assessor.ruling(self._rule, self._assessor.trackers[self._rule].through(case), case, False).state
 
     def _deadline(self, case: Case) -> int | None:
         residual = self._assessor.trackers[self._rule].through(case)
         return self._assessor.open_until(self._rule, residual, case, holds=False)
+
+
+def _needed(constraint: Constraint, occurrences: int) -> str:
+    """For a pending constraint that no single activation stands behind."""
+    if isinstance(constraint, TemplateConstraint):
+        words, lacking = " or ".join(map(atom_words, constraint.subjects)), constraint.count - occurrences
+        match constraint.template.kind:
+            case Kind.EXISTENCE | Kind.EXACTLY if lacking > 0:
+                return words if lacking == 1 else f"{words}, {lacking:,} times"
+            case Kind.CHOICE:
+                return words
+            case Kind.EXCLUSIVE_CHOICE:
+                return f"{words}, but not both"
+            case Kind.INIT | Kind.END as kind:
+                return f"{words}, as the {'first' if kind is Kind.INIT else 'last'} event"
+    return constraint.sentence()
 
 
 def _target_words(side: Obligation, target: Atom) -> str:

@@ -30,7 +30,6 @@ class OpenCase:
         "name",
         "residuals",
         "rulings",
-        "timer",
     )
 
     def __init__(
@@ -42,7 +41,6 @@ class OpenCase:
         """For the constraints that have a tracker."""
         self.deadlines: dict[int | None, int] = {}
         """By constraint, or None for the conflict: the last moment up to which the clock alone changes nothing."""
-        self.timer: int | None = None
         self.conflict = NO_CONFLICT
         """As last reported, with its weight."""
         keys = [key for key in assessor.compiled.model.condition_keys if key not in (NAME_KEY, TIME_KEY)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
@@ -49,9 +50,18 @@ def findings_of(result: MonitorResult) -> Findings:
         options={"finished": ", ".join(result.finished)} if result.finished else {},
         remarks=_remarks(result, summary["in_conflict"]),
         sections=[section for section in sections if section.rows],
+        sections_last=True,
+        hint_flags=_flags(result),
         case_sections=partial(_of_case, result),
         keep_violation=result._is_final,
     )
+
+
+def _flags(result: MonitorResult) -> str:
+    """Those with which `explain` tells of a case as this result has it."""
+    flags = ["--as-of", result.as_of.isoformat().replace("+00:00", "Z")] if result.as_of else []
+    flags += [word for name in result.finished for word in ("--finished", name)]
+    return " " + shlex.join(flags or ["--as-of", "1970-01-01"])
 
 
 def _have(count: int, of_all: str = "", total: int | None = None) -> str:

@@ -26,6 +26,7 @@ from declsat.edits.until_form import (
     FALSE,
     TRUE,
     Activities,
+    Aggregated,
     All,
     Counting,
     Form,
@@ -224,6 +225,6 @@ def _truth(form: Form, event: Snapshot | None, bound: Mapping[str, Snapshot | No
             return not form.positive if known and known.time is None else None
         case Freeze():
             return _truth(form.body, event, {**bound, form.name: event})
-        case StrictUntil() | Counting():
+        case StrictUntil() | Counting() | Aggregated():
             return None
     assert_never(form)

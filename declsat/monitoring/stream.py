@@ -1,19 +1,17 @@
 """`Monitor`: the states of running cases, event by event."""
 
-import heapq
 from collections import Counter, OrderedDict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, tzinfo
-from itertools import count
-from typing import Any, NamedTuple, Unpack
+from datetime import UTC, datetime, tzinfo
+from typing import Any, Unpack
 
 from declsat import limits
-from declsat.edits.problem import KeyUse, RepairProblem
+from declsat.edits.problem import RepairProblem
 from declsat.engines.portfolio import method_of
 from declsat.errors import OptionError, warn
 from declsat.inputs.arguments import check_semantics
-from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY, Event, Trace
+from declsat.log.events import NAME_KEY, TIME_KEY, Event, Trace
 from declsat.log.following import EventStream
 from declsat.log.formats.read_options import ReadArguments, ReadOptions
 from declsat.log.formats.records import EventReader
@@ -21,12 +19,15 @@ from declsat.log.log import Log
 from declsat.model.reading import ModelSource, read_model
 from declsat.monitoring.assessor import DEFAULT_TIMEOUT, Assessor
 from declsat.monitoring.batch import assess_log
+from declsat.monitoring.changes import Change, ConflictChange, StateChange
 from declsat.monitoring.continuations import appending, appending_costs
 from declsat.monitoring.open_case import NO_CONFLICT, OpenCase, Turn
 from declsat.monitoring.other_cases import OtherCases
 from declsat.monitoring.prefixes import Finishing, Moment, Prefixes, finishing_activities, moment_of
 from declsat.monitoring.result import MonitorResult
 from declsat.monitoring.states import State
+from declsat.monitoring.stream_keys import StreamKeys
+from declsat.monitoring.timers import Timers
 from declsat.relational.evaluator import evaluate
 from declsat.report.wording import rules_text
 from declsat.solvers.interface import Solver
@@ -34,31 +35,6 @@ from declsat.solvers.registry import DEFAULT_SOLVER
 from declsat.values import Missing, Vacuous, Value, from_microseconds, to_microseconds
 
 _WARNINGS_OF_A_KIND = 20
-
-
-class StateChange(NamedTuple):
-    case: str
-    constraint: int
-    """Its position in the model."""
-    state: State
-    previous: State | None
-    """None at a case's first event. A constraint that has had no change is holding."""
-    time: datetime | None
-    """That of the stream, or the deadline that has passed."""
-    note: str | None = None
-    """Why the state is not proven, if it is not."""
-
-
-class ConflictChange(NamedTuple):
-    case: str
-    conflict: tuple[int, ...]
-    """Constraints that can no longer all be kept. Empty once that is over, as when one of them is violated."""
-    extra_cost: int | float
-    """`least_cost` less `cost`."""
-    time: datetime | None
-
-
-Change = StateChange | ConflictChange
 
 
 class Monitor:
@@ -89,12 +65,11 @@ class Monitor:
         self.model = model = self._others.model
         self.clock: datetime | None = None
         self._problem = RepairProblem(model, appending_costs(model), (), {}, missing, vacuous)
-        self._keys = [key for key in model.condition_keys if key not in (NAME_KEY, TIME_KEY)]
-        self._assessor = Assessor(appending(self._problem), self._method.solver, self._method.timeout)
+        self._keys = StreamKeys(model)
+        self._assessor = self._new_assessor()
         self._open: dict[str, OpenCase] = {}
         self._closed: OrderedDict[str, None] = OrderedDict()
-        self._timers: list[tuple[int, int, str]] = []
-        self._tickets = count()
+        self._timers = Timers()
         self._warned: Counter[str] = Counter()
         self._place: tuple[str, int] | None = None
         empty = Log.from_traces([Trace("", ())])
@@ -113,8 +88,11 @@ class Monitor:
 
         The changes include those of any case whose deadline the event's timestamp has passed.
         """
-        if type(event) is Event and not self._keys and (event.timestamp is None or event.timestamp.tzinfo):
-            return self._observe(str(case), event, {})
+        if type(event) is dict and not self._keys.uses:
+            # Where no payload is read, an event in pm4py's layout needs none of the reader's slow conversions.
+            name, time = event.get(NAME_KEY), event.get(TIME_KEY)
+            if type(name) is str and name.isascii() and name.strip() and type(time) is datetime and time.tzinfo:
+                return self._observe(str(case), Event(name, time.astimezone(UTC)), {})
         return self._observe(str(case), *self._reader.event(event))
 
     def advance(self, time: Moment) -> list[Change]:
@@ -133,6 +111,7 @@ class Monitor:
         if (ended := self._open.pop(name := str(case), None)) is None:
             self._warn("close", f"case {name!r} is not open, so it cannot be closed")
             return []
+        self._timers.set(name, None)
         self._closed[name] = None
         if len(self._closed) > limits.MAX_REMEMBERED_FINISHED_CASES:
             self._closed.popitem(last=False)
@@ -170,7 +149,7 @@ class Monitor:
         """What `monitor` says of the open cases now, with least costs, completions and what is due."""
         log, problem = Log.from_traces(each.trace for each in self._open.values()), self._problem
         now = to_microseconds(self.clock) if self.clock else None
-        prefixes = Prefixes(log, self.model, now, problem.missing, problem.vacuous, problem.uses)
+        prefixes = Prefixes(log, self.model, now, problem.missing, problem.vacuous, self._keys.uses)
         return assess_log(prefixes, self.finished, self._method)
 
     def _observe(self, name: str, event: Event, attributes: Mapping[str, Value]) -> list[Change]:
@@ -178,14 +157,16 @@ class Monitor:
         is_late = False
         if (time := event.timestamp) is not None and not (is_late := self.clock is not None and time < self.clock):
             self.clock = time
-            changes = self._pass_deadlines() if self._timers else changes
+            changes = self._pass_deadlines() if self._timers.by_case else changes
         case = self._open.get(name)
         if case is None and name in self._closed:
             self._warn("finished", f"case {name!r} has finished, so its event {event.activity!r} is left out")
             return changes
-        if self._keys:
-            changes += self._learn_keys(event, attributes)
-            case = self._open.get(name)
+        if self._keys.uses:
+            event, attributes = self._keys.respelled(event, attributes)
+            if self._keys.learn(event, attributes):
+                changes += self._start_afresh()
+                case = self._open.get(name)
         if is_late and not self._fits_in(case, name, event):
             return changes
         related = None
@@ -239,32 +220,22 @@ class Monitor:
             new, [(rule, state, before[rule]) for rule, state in states if state != before[rule]], self.clock
         )
 
-    def _learn_keys(self, event: Event, attributes: Mapping[str, Value]) -> list[Change]:
-        """A key that only cases have is fixed for their later events. The proofs start afresh when that changes."""
-        uses, changed = dict(self._problem.uses), False
-        for key in self._keys:
-            use, of_case = uses.get(key) or KeyUse(), key.removeprefix(CASE_PREFIX) in attributes
-            if (of_case and not use.on_cases) or (key in event.payload and not use.on_events):
-                uses[key] = KeyUse(use.on_events or key in event.payload, use.on_cases or of_case)
-                self._problem, changed = replace(self._problem, uses=uses), changed or uses[key].on_cases
-        if not changed:
-            return []
-        self._assessor = Assessor(appending(self._problem), self._method.solver, self._method.timeout)
-        return [
-            change
-            for old in list(self._open.values())
-            for change in self._reopen(OpenCase(self._assessor, old.name, old.attributes, old.events, self._now), old)
-        ]
+    def _start_afresh(self) -> list[Change]:
+        self._assessor, changes = self._new_assessor(), []
+        for old in list(self._open.values()):
+            changes += self._reopen(OpenCase(self._assessor, old.name, old.attributes, old.events, self._now), old)
+        return changes
+
+    def _new_assessor(self) -> Assessor:
+        problem = appending(replace(self._problem, uses=self._keys.uses))
+        return Assessor(problem, self._method.solver, self._method.timeout)
 
     def _pass_deadlines(self) -> list[Change]:
-        changes, now = [], self._now
-        while self._timers and self._timers[0][0] < now:
-            deadline, _, name = heapq.heappop(self._timers)
-            if (case := self._open.get(name)) is not None and case.timer == deadline:
-                rules = sorted(rule for rule, last in case.deadlines.items() if rule is not None and last == deadline)
-                changes += self._report(
-                    case, case.review(rules, deadline + 1), from_microseconds(deadline), deadline + 1
-                )
+        changes = []
+        for deadline, name in self._timers.passed(self._now):
+            case, after = self._open[name], deadline + 1
+            rules = sorted(rule for rule, last in case.deadlines.items() if rule is not None and last == deadline)
+            changes += self._report(case, case.review(rules, after), from_microseconds(deadline), after)
         return changes
 
     def _report(
@@ -283,20 +254,9 @@ class Monitor:
         if self._conflicts and (conflict := case.review_conflict(now or self._now)) != case.conflict:
             rules, weight = case.conflict = conflict
             changes.append(ConflictChange(case.name, rules, self._problem.costs.unscaled(weight), time))
-        if case.deadlines or case.timer is not None:
-            self._set_timer(case)
+        if case.deadlines or self._timers.by_case:
+            self._timers.set(case.name, min(case.deadlines.values(), default=None))
         return changes
-
-    def _set_timer(self, case: OpenCase) -> None:
-        if case.timer == (first := min(case.deadlines.values(), default=None)):
-            return
-        case.timer = first
-        if first is not None:
-            heapq.heappush(self._timers, (first, next(self._tickets), case.name))
-        if len(self._timers) > 2 * len(self._open) + 100:
-            self._timers = sorted(
-                timer for timer in self._timers if (each := self._open.get(timer[2])) and each.timer == timer[0]
-            )
 
     def _warn(self, kind: str, message: str) -> None:
         """A stream may have no end, so after some warnings of a kind only every tenfold count is told."""

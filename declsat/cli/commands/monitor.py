@@ -1,8 +1,9 @@
 """`declsat monitor`"""
 
+import json
 import sys
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from declsat.cli.options.inputs import LogOptions, LogPath, ModelOptions, ModelPath
 from declsat.cli.options.outputs import Format, rows_option
@@ -11,6 +12,9 @@ from declsat.cli.options.settings import SOLVING_PANEL, MeaningOptions, SolvingO
 from declsat.cli.options.verdicts import VerdictOptions
 from declsat.cli.parameters import Option
 from declsat.errors import OptionError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def monitor(
@@ -53,7 +57,14 @@ def monitor(
 
     with solving.running("Monitoring") as how:
         result = batch.monitor(reading.log_file(log), modelling.read(model), **settings, **how)
-    output.deliver(result, lambda: getattr(result, rows))
+
+    def frame() -> "pd.DataFrame":
+        table: pd.DataFrame = getattr(result, rows)
+        if rows != "traces":
+            return table
+        return table.assign(completion=[json.dumps(events, ensure_ascii=False) for events in table.completion])
+
+    output.deliver(result, frame)
     output.judge("fitness", result.fitness)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from declsat.cli.streams import print_verbatim
 from declsat.errors import OutputError
 from declsat.model.model import Model
-from declsat.monitoring.stream import Change, StateChange
+from declsat.monitoring.changes import Change, StateChange
 from declsat.runtime.files import expanded
 
 
