@@ -1,5 +1,6 @@
 """Causes, trends and reasons beside the reading of the log, and the size of the report."""
 
+import warnings
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -8,6 +9,7 @@ from benchmarks.measuring import Measured, in_new_process, timed
 from benchmarks.page import Page, figure, ratio
 from benchmarks.setting import Setting
 from declsat.checking.alignment import align
+from declsat.errors import DeclsatWarning
 from declsat.log.reading import read_log
 from declsat.mining.discovery import discover
 from declsat.model.model import Model
@@ -34,6 +36,7 @@ def run(setting: Setting, page: Page) -> None:
 
 def _findings(path: Path, deadlines: str) -> Measured[tuple[int, dict[str, float], int]]:
     import_module("pandas")
+    warnings.simplefilter("ignore", DeclsatWarning)
     reading = timed(partial(read_log, path))
     model = Model((*discover(reading.value), *parse_model(deadlines)))
     result = align(reading.value, model, engine="relational", jobs=1)

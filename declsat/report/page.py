@@ -25,7 +25,7 @@ from declsat.report.provenance import Provenance
 _SCRIPTS = ("elements.js", "data.js", "story.js", "repair.js", "variants.js", "cases.js", "breakdown.js", "start.js")
 _RULES_IN_DETAIL = 8
 _CAUSES_PER_RULE = 4
-_RULES_IN_DIAGRAM = 25
+_RULES_IN_DIAGRAM = 12
 
 
 class RuleInDetail(NamedTuple):

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from declsat.log.columns import ABSENT, Column
+from declsat.log.columns import Column
 from declsat.log.events import CASE_PREFIX, Trace
 from declsat.log.log import NO_TIME, Log
 from declsat.log.moves import MoveKind, TraceRepair
@@ -96,7 +96,8 @@ def _packed(data: dict[str, Any]) -> str:
 
 
 def _texts(texts: Iterable[str]) -> list[str]:
-    return list(map(printable, texts))
+    listed = list(texts)
+    return listed if "".join(listed).isprintable() else list(map(printable, listed))
 
 
 def _verdicts(findings: Findings, charted: Sequence[int]) -> tuple[list[dict[str, list[int]]], list[int]]:
@@ -137,15 +138,13 @@ def _filters(dimensions: Sequence[Dimension], causes: Sequence[Cause]) -> list[D
 
 
 def _filter(dimension: Dimension, causes: Sequence[Cause], cases: int) -> dict[str, Any]:
-    bins = np.full(cases, ABSENT)
-    bins[dimension.cases] = dimension.bins
     partition = dimension.partition()
     segments = dict.fromkeys([*partition, *(cause.segment for cause in causes if cause.dimension is dimension)])
     return {
         "name": printable(dimension.key + dimension.place),
         "ordered": dimension.is_ordered,
         # One character for each case, which is far quicker to write than a list of numbers.
-        "bins": (bins + ord("0")).astype("<u2").tobytes().decode("utf-16-le"),
+        "bins": (dimension.bin_of_each(cases) + np.int32(ord("0"))).astype("<u2").tobytes().decode("utf-16-le"),
         "segments": [(start, stop, printable(text)) for start, stop, text in segments],
         "parts": len(partition),
     }

@@ -41,15 +41,24 @@ def in_traces(chosen: Mask, reason: Words) -> ViolationGroup:
 
 def worded(words: Callable[..., str], *columns: Column | NDArray[Any]) -> Column:
     """`words` of each row's values, one from each column. It is called once for each distinct combination."""
-    codes = [
-        each.codes + 1 if isinstance(each, Column) else np.unique(each, return_inverse=True)[1] for each in columns
-    ]
-    combination = np.zeros(len(codes[0]), dtype=np.int64)
-    for part in codes:
-        numbered = combination * (int(part.max(initial=0)) + 1) + part
-        _, firsts, combination = np.unique(numbered, return_index=True, return_inverse=True)
-    cells = (each.take(firsts).to_list() if isinstance(each, Column) else each[firsts].tolist() for each in columns)
+    combination, count = np.zeros(1, dtype=np.int64), 1
+    for column in columns:
+        codes, size = _numbered(column.codes if isinstance(column, Column) else column)
+        combination, count = _numbered(combination * size + codes)
+    samples = np.zeros(count, dtype=np.int64)
+    samples[combination] = np.arange(len(combination))
+    cells = (each.take(samples).to_list() if isinstance(each, Column) else each[samples].tolist() for each in columns)
     return Column.of(map(words, *cells)).take(combination)
+
+
+def _numbered(values: NDArray[Any]) -> tuple[Rows, int]:
+    """A number for each distinct value, row by row, and how many there are. A narrow range needs no sorting."""
+    if values.dtype.kind in "bi" and len(values) and int(values.max()) - int(values.min()) <= 4 * len(values):
+        offsets = values.astype(np.int64) - int(values.min())
+        ranks = (np.bincount(offsets) > 0).cumsum()
+        return ranks[offsets] - 1, int(ranks[-1])
+    distinct, numbers = np.unique(values, return_inverse=True)
+    return numbers, len(distinct)
 
 
 def joined(*parts: Words) -> Words:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from declsat.log.columns import Mask, Rows
+from declsat.log.columns import ABSENT, Mask, Rows
 from declsat.log.events import CASE_PREFIX
 from declsat.model.conditions import Attribute, Comparison, Test, attributes_in, tests_in
 from declsat.model.constraints import Constraint, TemplateConstraint
@@ -90,12 +92,14 @@ def find_causes(findings: Findings, dimensions: Sequence[Dimension], constraints
     candidates: dict[int, list[_Candidate]] = {}
     for index, (dimension, (starts, stops)) in enumerate(zip(dimensions, ranges, strict=True)):
         for column, row, log_p in _standing_out(test, tally, totals, dimension, starts, stops):
-            candidates.setdefault(int(rules[column]), []).append(_Candidate(log_p, index, starts[row], stops[row]))
-    causes = []
+            candidates.setdefault(int(rules[column]), []).append(
+                _Candidate(log_p, index, int(starts[row]), int(stops[row]))
+            )
+    causes, bins_of = [], cache(lambda index: dimensions[index].bin_of_each(len(findings.cases)))
     for rule, found in candidates.items():
         restating = _restating_keys(findings.model[rule])
         found = [each for each in found if dimensions[each.dimension].key.removeprefix(CASE_PREFIX) not in restating]
-        causes += _independent(test, rule, sorted(found), dimensions, activated[:, rule], violated[:, rule])
+        causes += _independent(test, rule, sorted(found), dimensions, bins_of, activated[:, rule], violated[:, rule])
     return sorted(causes, key=lambda cause: (cause.log_p, cause.constraint))
 
 
@@ -144,28 +148,26 @@ def _independent(
     rule: int,
     candidates: Sequence[_Candidate],
     dimensions: Sequence[Dimension],
+    bins_of: Callable[[int], NDArray[np.integer]],
     activated: Mask,
     violated: Mask,
 ) -> list[Cause]:
     """A segment is kept only if it still stands out among the cases that the stronger ones leave."""
 
-    def counts(cases: Rows | slice, among: Mask) -> Counts:
-        return Counts(
-            *(np.array([np.count_nonzero(flags)]) for flags in (among[cases], among[cases] & violated[cases]))
-        )
+    def counts(among: Mask) -> Counts:
+        return Counts(np.array([np.count_nonzero(among)]), np.array([np.count_nonzero(among & violated)]))
 
     causes: list[Cause] = []
-    left, everyone = activated.copy(), slice(None)
+    left = activated
     for log_p, index, start, stop in candidates[:_CANDIDATES_PER_RULE]:
-        dimension = dimensions[index]
-        members = dimension.cases_in(start, stop)
-        new = counts(members, left)
-        if all(test.passes(new, counts(others, left).minus(new)) for others in (everyone, dimension.cases)):
-            inside = counts(members, activated)
-            outside = counts(everyone, activated).minus(inside)
+        dimension, bins = dimensions[index], bins_of(index)
+        members = (bins >= start) & (bins < stop)
+        new, rest = counts(members & left), left & ~members
+        if test.passes(new, counts(rest)) and test.passes(new, counts(rest & (bins != ABSENT))):
+            inside, outside = counts(activated & members), counts(activated & ~members)
             figures = inside.cases.item(), inside.violated.item(), outside.violated.item() / outside.cases.item()
-            causes.append(Cause(rule, dimension, dimension.segment(int(start), int(stop)), *figures, log_p))
-            left[members] = False
+            causes.append(Cause(rule, dimension, dimension.segment(start, stop), *figures, log_p))
+            left = rest
             if len(causes) == _CAUSES_PER_RULE:
                 break
     return causes

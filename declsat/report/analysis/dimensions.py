@@ -69,8 +69,11 @@ class Dimension:
         steps = min(self.size, _COARSE_RANGES) if self.is_ordered else self.size
         return [self.segment(*ends) for ends in pairwise(self.size * step // steps for step in range(steps + 1))]
 
-    def cases_in(self, start: int, stop: int) -> Rows:
-        return self.cases[(start <= self.bins) & (self.bins < stop)]
+    def bin_of_each(self, cases: int) -> NDArray[np.integer]:
+        """For each case of the log, its bin or ABSENT."""
+        bins = np.full(cases, ABSENT, dtype=np.min_scalar_type(-self.size - 1))
+        bins[self.cases] = self.bins
+        return bins
 
     def words(self, segment: Segment) -> str:
         return f"{self.key} {segment.text}{self.place}"
