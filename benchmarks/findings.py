@@ -39,7 +39,7 @@ def _findings(path: Path, deadlines: str) -> Measured[tuple[int, dict[str, float
     warnings.simplefilter("ignore", DeclsatWarning)
     reading = timed(partial(read_log, path))
     model = Model((*discover(reading.value), *parse_model(deadlines)))
-    result = align(reading.value, model, engine="relational", jobs=1)
+    result = align(path, model, engine="relational", jobs=1)
     tables = {
         "`.causes`": lambda: result.causes,
         "`.trend()`": result.trend,

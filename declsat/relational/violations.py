@@ -90,14 +90,18 @@ class Violations:
         def positions(column: NDArray[np.int32]) -> pd.arrays.IntegerArray:
             return pd.arrays.IntegerArray(column.astype(np.int64), column == NO_EVENT)
 
+        def texts(values: Sequence[object], codes: NDArray[np.int32]) -> Any:
+            """pandas converts each distinct text once, and not each row."""
+            return pd.Series(np.array([*values, None], dtype=object)).take(codes).reset_index(drop=True)
+
         return pd.DataFrame(
             {
-                "case": cells(cases, self.trace),
-                "constraint": cells(list(map(str, model)), self.constraint),
+                "case": texts(cases, self.trace),
+                "constraint": texts(list(map(str, model)), self.constraint),
                 "position": positions(self.position),
-                "activity": cells(self.activity.values, self.activity.codes),
+                "activity": texts(self.activity.values, self.activity.codes),
                 "timestamp": pd.DatetimeIndex(self.times.view("datetime64[us]"), tz="UTC"),
-                "reason": cells(self.reason.values, self.reason.codes),
+                "reason": texts(self.reason.values, self.reason.codes),
                 **name_columns(model, self.constraint),
                 "target_position": positions(self.target_position),
                 "late_by": self.late_by,

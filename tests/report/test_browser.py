@@ -5,12 +5,14 @@ import shutil
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
 import declsat
 from declsat.report import page_data
 from tests.conftest import ROOT
 from tests.report.test_analysis import checked, purchases
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
 
 EXAMPLE = ROOT / "examples" / "orders.xes", ROOT / "examples" / "orders.decl"
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
@@ -21,8 +23,8 @@ def browser():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if path is None:
         pytest.skip("chromium is not on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[*QUIET.split(), "--disable-sync"])
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=[*QUIET.split(), "--disable-sync"])
 
 
 @pytest.fixture

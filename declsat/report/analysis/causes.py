@@ -99,7 +99,14 @@ def find_causes(findings: Findings, dimensions: Sequence[Dimension], constraints
     for rule, found in candidates.items():
         restating = _restating_keys(findings.model[rule])
         found = [each for each in found if dimensions[each.dimension].key.removeprefix(CASE_PREFIX) not in restating]
-        causes += _independent(test, rule, sorted(found), dimensions, bins_of, activated[:, rule], violated[:, rule])
+        causes += _independent(
+            test,
+            rule,
+            sorted(found),
+            dimensions,
+            bins_of,
+            *(np.ascontiguousarray(each[:, rule]) for each in (activated, violated)),
+        )
     return sorted(causes, key=lambda cause: (cause.log_p, cause.constraint))
 
 
