@@ -87,4 +87,4 @@ def test_the_command(path, capsys):
     run(["describe", str(path), "--format", "json"])
     assert json.loads(capsys.readouterr().out) == declsat.describe(path).to_dict()
     run(["describe", str(path), "--format", "csv", "--rows", "keys"])
-    assert "amount,number,3,3,1.5,70," in capsys.readouterr().out
+    assert "amount,number,3,3,1.5,70,5; 1.5; 70," in capsys.readouterr().out
