@@ -18,6 +18,7 @@ from declsat.edits.cases import INFEASIBLE, Insertion, Outcome, Plan
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.until_form import (
     TRUE,
+    Aggregated,
     All,
     Counting,
     Form,
@@ -45,7 +46,7 @@ def relaxed(compiled: CompiledModel, form: Form, with_values: bool) -> Form:
         return form
     relax = partial(relaxed, compiled, with_values=with_values)
     match form:
-        case Is() | Passes() | Gap():
+        case Is() | Passes() | Gap() | Aggregated():
             return TRUE
         case All() | Some():
             return (every if isinstance(form, All) else some)(*map(relax, form.parts))

@@ -153,8 +153,9 @@ class _Generation:
         spare = conforming[np.argsort(activated[conforming].sum(axis=1), kind="stable")][: (len(conforming) + 1) // 2]
         for rule, numbers in zip(rare, np.array_split(spare, len(rare) or 1), strict=False):
             goal, numbers = request.goal(activating=rule), numbers[: wanted - counts[rule]]
-            failed = self._sampler.draw(goal, numbers) if len(numbers) else {}
-            for number, draft in failed.items():
+            if not len(numbers) or self._sampler.is_hopeless(goal):
+                continue
+            for number, draft in self._sampler.draw(goal, numbers).items():
                 if not self._sampler.repair(goal, number, draft):
                     break
 
@@ -172,14 +173,13 @@ class _Generation:
 
 
 def _is_impossible(satisfier: Satisfier, goal: Goal, timeout: float | None) -> bool:
-    """Most conflicts do not involve the bounds on length, which come last and are the harder to reason about."""
     with satisfier.within(timeout):
-        return any(satisfier.ask(rules) == INFEASIBLE for rules in (goal.rules[:-2], goal.rules))
+        return any(satisfier.ask(rules) == INFEASIBLE for rules in (goal.without_length, goal.rules))
 
 
 def _refuse_if_impossible(request: Request, goal: Goal) -> None:
     satisfier = Satisfier.of(request.extended, request.timeout, request.missing, request.vacuous)
-    for rules in (goal.rules[:-2], goal.rules):
+    for rules in (goal.without_length, goal.rules):
         if satisfier.ask(rules) == INFEASIBLE:
             conflict, _ = satisfier.conflict(rules)
             together = "all of " * (len(conflict) > 1) + _listed(request, sorted(conflict))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from declsat.automata.dfa import Automaton, TooLarge
 from declsat.log.columns import Mask, Rows
 
-_MOST_STATES_IN_GROUP = 400
+_MOST_STATES_IN_GROUP = 3000
 _APPEAL_OF_ACTIVATION = 8
 _HOPELESS = -1e9
 """In place of the logarithm of 0, so that a walk that has failed still goes on, and obeys the other groups."""

@@ -25,6 +25,11 @@ class Goal(NamedTuple):
     verdicts: Sequence[bool]
     """For the evaluator: whether each constraint of `model` is to hold."""
 
+    @property
+    def without_length(self) -> Sequence[int]:
+        """The bounds on length come last. Few conflicts involve them, and they are the hardest to reason about."""
+        return self.rules[:-2]
+
 
 @dataclass(frozen=True)
 class Request:

@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from declsat.automata.dfa import Automaton
+from declsat.edits.cases import INFEASIBLE
 from declsat.engines.relaxation import RelaxedModel
 from declsat.engines.satisfiability import Satisfier
 from declsat.generation.drafts import Drafter
@@ -57,9 +58,7 @@ class Sampler:
     def draw(self, goal: Goal, numbers: Rows) -> dict[int, Trace]:
         """Make these cases by chance alone. Those for which that fails are returned, each with its last draft."""
         random, request = self._random, self._request
-        particular = self._automata(goal.particular)
-        guides = [self._guide(each) for each in [*self._common[:-1], *in_groups([*self._common[-1:], *particular])]]
-        possible = [length for length in request.lengths if all(guide.accepts(length) for guide in guides)]
+        guides, possible = self._guides(goal)
         lengths = random.permutation(np.resize(random.permutation(possible or request.lengths), len(numbers)))
         for attempt, caution in enumerate(_CAUTIONS if possible else (1,)):
             if 2 * attempt >= len(_CAUTIONS):
@@ -75,6 +74,10 @@ class Sampler:
             numbers, lengths = numbers[pending], lengths[pending]
         return dict(zip(numbers.tolist(), drafts.select(np.flatnonzero(~meets)), strict=True))
 
+    def is_hopeless(self, goal: Goal) -> bool:
+        """Whether the automata alone show that no draft can meet the goal."""
+        return not self._guides(goal)[1] or self._relaxed.decide(goal.without_length, None) == INFEASIBLE
+
     def repair(self, goal: Goal, number: int, draft: Trace, thorough: bool = False) -> bool:
         """Make the case by editing the draft. False if that fails."""
         with self._satisfier.within(self._request.timeout):
@@ -82,6 +85,12 @@ class Sampler:
         if trace is not None:
             self._made.append((np.array([number]), Log.from_traces([trace])))
         return trace is not None
+
+    def _guides(self, goal: Goal) -> tuple[list[Guide], list[int]]:
+        """The automata that lead to the goal, and the lengths that each of them allows."""
+        last = in_groups([*self._common[-1:], *self._automata(goal.particular)])
+        guides = [*map(self._guide, self._common[:-1]), *map(self._guide_of, last)]
+        return guides, [length for length in self._request.lengths if all(guide.accepts(length) for guide in guides)]
 
     def _drafted(self, words: Sequence[Rows], numbers: Rows) -> Log:
         return self._drafter.log_of(words, [str(number + 1) for number in numbers.tolist()], self._starts[numbers])

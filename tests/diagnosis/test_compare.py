@@ -67,7 +67,7 @@ def test_with_data_and_time_each_difference_replays(one, other):
         ("Response[a, b] | |same x", "Response[a, b]", "stricter"),
         ("Response[a, b] | | |0,2,h", "Response[a, b] | | |1,3,h", "incomparable"),
         ("Response[a, b] | | |0,2,h", "Response[a, b] | | |0,120,m", "equivalent"),
-        ("Response[a, b] | | |0,2,bd", "Response[a, b] | | |0,2,d", "looser"),
+        ("Response[a, b] | | |0,2,bd", "Response[a, b] | | |0,1,bd", "looser"),
         ("Chain Response[a, b]", "Alternate Response[a, b]", "stricter"),
         ("Absence[a] |A.x > 1", "Absence[a] |A.x > 1 and A.x > 0;7", "equivalent"),
         ("Absence[a] |count(all b) > 1", "Absence[a] |count(all b) > 2", "stricter"),
