@@ -65,11 +65,14 @@ class Loader:
             for inner, variable in enumerate(range(known + 1, wanted + 1), first):
                 self._renumbered[variable], self._renumbered[-variable] = inner, -inner
 
+    def renumbered(self, literals: Sequence[int]) -> Sequence[int]:
+        return [self._renumbered[literal] for literal in literals] if self._renumbered else literals
+
     def _translated(self, clauses: Sequence[Clause]) -> Iterable[Iterable[int]]:
         return map(map, repeat(self._renumbered.__getitem__), clauses) if self._renumbered else clauses
 
     def _selector(self, clause: Clause) -> int:
-        literals = [self._renumbered[literal] for literal in clause] if self._renumbered else clause
+        literals = self.renumbered(clause)
         if len(literals) == 1:
             return literals[0]
         selector: int = self.pool.id()

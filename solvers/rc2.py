@@ -16,6 +16,7 @@ from declsat.solvers.oracle import DEFAULT_BACKEND, Backend, Oracle, OutOfTime
 from declsat.solvers.totalizer import Totalizer
 
 _TRIMMING_ROUNDS = 5
+_CONFLICTS_FOR_A_WISH = 100
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,10 @@ class RC2Session(Session):
         except BaseException:
             self.close()  # It may have stopped halfway through relaxing a core.
             raise
+
+    def avoiding(self, variables: Iterable[int]) -> frozenset[int] | None:
+        """After an optimum, another in which few of these variables are true. None if that is not found at once."""
+        return None if self._search is None else self._search.avoiding(variables)
 
     def harden(self) -> None:
         """After an optimum, allow only optimal assignments, so that later soft clauses are a second objective."""
@@ -117,6 +122,17 @@ class _RC2Search(SafeRC2):
             return Solution(Status.UNSATISFIABLE)
         true_variables = self._loader.true_variables(self.oracle.get_model())
         return Solution(Status.OPTIMAL, self.cost + self._loader.unavoidable_cost, true_variables)
+
+    def avoiding(self, variables: Iterable[int]) -> frozenset[int] | None:
+        optimal, wishes = self.sels + self.sums, self._loader.renumbered([-variable for variable in variables])
+        self.oracle.conf_budget(_CONFLICTS_FOR_A_WISH)
+        try:
+            while (found := self.oracle.solve_limited([*optimal, *wishes])) is False:
+                core = set(self.oracle.get_core())
+                wishes = [wish for wish in wishes if wish not in core]
+        except OutOfTime:
+            return None
+        return self._loader.true_variables(self.oracle.get_model()) if found else None
 
     def exhaust_core(self, tobj: Any) -> Any:
         self._exhausting = True
