@@ -11,6 +11,7 @@ from benchmarks.measuring import Measured, in_new_process, median_of, run_succes
 from declsat.checking.alignment import align
 from declsat.log.log import Log
 from declsat.model.model import Model
+from declsat.model.reading import parse_model
 
 Violations: TypeAlias = list[list[int]]
 """For each trace, the positions of the constraints that it violates."""
@@ -34,6 +35,7 @@ def differences(ours: Violations, theirs: Violations) -> list[int]:
 
 
 def _align(log: Log, model: Model, options: dict[str, Any]) -> Measured[Violations]:
+    align([["a"]], parse_model("Init[a]"), **options)  # Solvers are imported on need, and imports are not timed.
     measured = timed(partial(align, log, model, **options))
     return Measured(_violations(measured.value.to_dict()), measured.seconds)
 

@@ -19,7 +19,7 @@ from declsat.model.reading import read_model
 
 _WORKLOADS = (
     ("sepsis", "sepsis-d4py-68", "Declare4Py"),
-    ("bpic2012", "bpic2012-amounts", "Declare4Py"),
+    ("bpic2012", "bpic2012-responses", "Declare4Py"),
     ("sepsis", "sepsis-mined", "pm4py"),
     ("bpic2012", "bpic2012-mined", "pm4py"),
 )
@@ -50,7 +50,7 @@ def run(setting: Setting, page: Page) -> None:
     workloads = [_measure(setting, *names) for names in (_WORKLOADS[::2] if setting.quick else _WORKLOADS)]
     page.heading("Checking")
     page.say(
-        "With the log in memory. Each call is the first of a new process, so no cache is warm; declsat's time is the "
+        "With the log in memory. Each call is the first on that log and model in a new process; declsat's time is the "
         f"median of {_REPEATS} such calls, and MaxSAT includes the cross-check. pm4py checks no data, so it gets the "
         "constraints of the control-flow models that it has templates for."
     )

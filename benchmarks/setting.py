@@ -17,6 +17,8 @@ _OWN_MODELS = Path(__file__).parent / "models"
 MINED = {
     **{f"{log}-mined": (log, "") for log in ("sepsis", "bpic2012", "fines", "bpic2015")},
     **{f"{log}-order": (log, "--templates Response,Precedence") for log in ("sepsis", "bpic2012")},
+    # Declare4Py reads neither the attributes of a case nor values in quotes.
+    "bpic2012-responses": ("bpic2012", "--templates Response --condition-key lifecycle:transition --confidence 0.8"),
     "bpic2012-amounts": ("bpic2012", "--templates Response --condition-key AMOUNT_REQ --confidence 0.8"),
 }
 """Models that `declsat discover LOG FLAGS` makes, by name: the log and the flags."""

@@ -8,6 +8,8 @@ from typing import Any
 
 
 def with_declare4py(log_path: str, model_path: str) -> dict[str, Any]:
+    # pm4py would read with r4pm where that is installed, and Declare4Py fails on the log that it then gets.
+    sys.modules["r4pm"] = None  # type: ignore[assignment]
     from Declare4Py.D4PyEventLog import D4PyEventLog
     from Declare4Py.ProcessMiningTasks.ConformanceChecking.MPDeclareAnalyzer import MPDeclareAnalyzer
     from Declare4Py.ProcessModels.DeclareModel import DeclareModel
