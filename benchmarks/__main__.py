@@ -18,6 +18,7 @@ from benchmarks import (
     findings,
     generation,
     long_trace,
+    monitoring,
     order_lines,
     planning,
     reading,
@@ -46,6 +47,7 @@ EXPERIMENTS: dict[str, Callable[[Setting, Page], None]] = {
     "audit": audit_rules.run,
     "generation": generation.run,
     "findings": findings.run,
+    "monitoring": monitoring.run,
     "ties": ties.run,
     "solvers": solver_settings.run,
 }

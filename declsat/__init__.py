@@ -40,11 +40,11 @@ if TYPE_CHECKING:
     from declsat.model.reading import parse_model as parse_model
     from declsat.model.reading import read_model as read_model
     from declsat.monitoring.batch import monitor as monitor
+    from declsat.monitoring.changes import ConflictChange as ConflictChange
+    from declsat.monitoring.changes import StateChange as StateChange
     from declsat.monitoring.result import MonitorResult as MonitorResult
     from declsat.monitoring.states import State as State
-    from declsat.monitoring.stream import ConflictChange as ConflictChange
     from declsat.monitoring.stream import Monitor as Monitor
-    from declsat.monitoring.stream import StateChange as StateChange
     from declsat.relational.tables import tables as tables
     from declsat.repairing.repair import repair as repair
     from declsat.repairing.result import RepairResult as RepairResult
@@ -72,9 +72,10 @@ _HOMES = {
     "model.model": "Model",
     "model.reading": "read_model parse_model",
     "monitoring.batch": "monitor",
+    "monitoring.changes": "StateChange ConflictChange",
     "monitoring.result": "MonitorResult",
     "monitoring.states": "State",
-    "monitoring.stream": "Monitor StateChange ConflictChange",
+    "monitoring.stream": "Monitor",
     "relational.tables": "tables",
     "repairing.repair": "repair",
     "repairing.result": "RepairResult",

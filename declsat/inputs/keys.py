@@ -22,12 +22,12 @@ def keys_in(log: Log) -> dict[str, None]:
 
 
 def loosely(text: str) -> str:
-    """Without letter case and outer spaces."""
-    return text.strip().casefold()
+    """Without letter case and outer spaces, and with each run of spaces inside, of any kind, as one."""
+    return " ".join(text.casefold().split())
 
 
-def alike(name: str, known: Collection[str]) -> list[str]:
-    return [other for other in known if loosely(other) == loosely(name)]
+def alike(key: str, keys: Collection[str]) -> list[str]:
+    return [other for other in keys if other.strip().casefold() == key.strip().casefold()]
 
 
 def respelled(model: Model, keys: Collection[str]) -> Model:

@@ -1,4 +1,4 @@
-"""The warning for verdicts that rest on values which differ only in letter case or outer spaces."""
+"""The warning for verdicts that rest on values which differ only in letter case or spaces."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 
 from declsat.errors import suggestion
-from declsat.inputs.keys import alike, loosely
+from declsat.inputs.keys import loosely
 from declsat.log.events import CASE_PREFIX
 from declsat.log.log import Log
 from declsat.model.conditions import Attribute, Comparison, Constant, Membership, Test
@@ -46,7 +46,7 @@ class Spellings:
 
     def _advice(self, key: str, text: str, keys: Collection[str]) -> str:
         seen = self._seen[key]
-        if fitting := sorted(alike(text, seen)):
+        if fitting := sorted(value for value in seen if loosely(value) == loosely(text)):
             return f" Did you mean {fitting[0]!r}?"
         if text in self._members:
             return ""

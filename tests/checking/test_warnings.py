@@ -34,6 +34,7 @@ def pair(first, second):
         ([[event("a", x=1)], [event("a")]], "Existence[a] |A.x > 0", ["1 case", "case '1'", "not exist"]),
         ([[event("a", x=1), event("a")]], "Absence[a] |sum(x of all a) > 5", ["'x' on 'a'"]),
         ([pair("lee", "kim"), pair("kim", "KIM ")], SAME_USER, ["'KIM '", "'kim'", "case '1'"]),
+        ([pair("Zoe Lee", "Zoe\N{NO-BREAK SPACE}Lee")], SAME_USER, ["letter case or spaces"]),
         ([[event("a", x="ok")], [event("a", x="OK")]], "Existence[a] |A.x is ok", ["'OK'", "1 case"]),
         ([[event("a", x="OK")]], "Existence[a] |A.x is ok", ["Did you mean 'OK'?"]),
         ([[event("a", x="Northwind")]], "Absence[a] |A.x is Nortwind", ["Did you mean 'Northwind'?"]),

@@ -54,7 +54,7 @@ def test_one_line_names_the_cause(declsat, line, cause):
     ("flags", "cause"),
     [
         ("-o absent/a.json", "no folder absent"),
-        ("-o a.xlsx", "cannot write .xlsx"),
+        ("-o a.parquet", "cannot write .parquet"),
         ("--report .", "is a folder"),
         ("-o orders.decl/a.json", "directory"),
         ("-o ./orders.decl", "an input"),
@@ -131,7 +131,8 @@ def test_arguments_cannot_steer_the_terminal(declsat, line):
 
 @pytest.mark.usefixtures("hostile_files")
 def test_markup_and_formulas_stay_text(declsat, folder):
-    assert r"\u2066[/bold][red]:smile:" in declsat("align log.csv m.decl").out
+    shown = declsat("align log.csv m.decl").out
+    assert r"\u2066[/bold]" in shown and "[red]:smile:" in shown
     declsat("align log.csv m.decl -o a.csv")
     rows = list(csv.reader(io.StringIO((folder / "a.csv").read_bytes().decode(), newline="")))
     assert rows[1][0] == f"'=1+1{HOSTILE}\rz"

@@ -12,7 +12,7 @@ from declsat.cli.options.inputs import LogOptions
 from declsat.log.formats.read_options import ReadArguments
 
 ONLY_IN_PYTHON = {"executor", "progress", "hierarchies"}
-GIVEN_AS_LISTS = {"insert", "delete", "modify", "condition_keys"}
+GIVEN_AS_LISTS = {"insert", "delete", "modify", "shift", "condition_keys"}
 
 
 @pytest.mark.parametrize("name", ["align", "repair", "similarity", "discover", "query", "diagnose", "encode"])
