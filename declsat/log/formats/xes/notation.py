@@ -1,15 +1,33 @@
-"""How an XES file wrote a log. No verdict depends on it; it is kept so that the log can be written the same way."""
+"""How a file wrote a log. No verdict depends on it; it is kept so that written XES can say the same."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple, TypeAlias
 
-from declsat.log.columns import Column, Rows, concat_columns
+from declsat.log.columns import Column, Moments, Rows, concat_columns
 from declsat.values import Value
 
 Entry: TypeAlias = tuple[str, Value | None]
 
 ID = "id"
+
+_OFFSET = re.compile(r"([+-])([01]\d|2[0-3]):([0-5]\d)")
+
+
+def zone_offsets(stamps: Column) -> Column:
+    """The forms of timestamps that are text and end in an offset such as `+02:00`, or in `Z`."""
+    if isinstance(stamps.values, Moments):
+        return Column.absent(len(stamps.codes))
+
+    def minutes(ending: Value) -> int | None:
+        if str(ending).endswith("Z"):
+            return 0
+        match = _OFFSET.fullmatch(str(ending))
+        return int(match[1] + "1") * (int(match[2]) * 60 + int(match[3])) if match else None
+
+    endings = Column.of(value[-6:] if isinstance(value, str) else None for value in stamps.values)
+    return endings.mapped(minutes).or_absent(stamps.codes)
 
 
 class Notation(NamedTuple):
