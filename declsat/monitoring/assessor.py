@@ -3,6 +3,7 @@
 import threading
 import time
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -23,13 +24,17 @@ from declsat.monitoring.residuals import Residual
 from declsat.monitoring.states import State
 from declsat.monitoring.trackers import Tracker
 from declsat.report.wording import rules_text
-from declsat.runtime.deadlines import share_of
+from declsat.runtime.deadlines import OUT_OF_TIME, share_of
 from declsat.solvers.interface import Solver
+from declsat.theory.atoms import Cell
 
 DEFAULT_TIMEOUT = 10.0
 
 _SHARE_FOR_THE_PROOF = 0.7
 """The rest of the timeout goes to finding some completion."""
+
+_LEAST_SHARE = 0.02
+"""A constraint's time halves, down to this share, whenever it runs out: the next case is seldom easier."""
 
 _HORIZON = 200 * 365 * 86_400 * 10**6
 """What is still open in two centuries has no deadline."""
@@ -75,6 +80,7 @@ class Assessor:
         self.flow = ControlFlow(compiled, problem.activities[-1])
         others = sorted({*range(len(problem.model))} - {*self.flow.rules})
         self.trackers = {rule: Tracker(compiled, rule) for rule in others}
+        self._timeouts: Counter[int] = Counter()
         self._rulings: Memo[Ruling] = Memo()
         self._outlooks: Memo[Outlook] = Memo()
         self._can_be_kept: Memo[bool | None] = Memo()
@@ -82,9 +88,10 @@ class Assessor:
     def assess(self, case: Case, holds: Sequence[bool]) -> Assessment:
         residuals = self.residuals(case)
         rulings = {rule: self.ruling(rule, each, case, holds[rule]) for rule, each in residuals.by_rule.items()}
-        states = self.flow.states(residuals.node) | {rule: ruling.state for rule, ruling in rulings.items()}
         doubts = tuple([ruling.doubt for ruling in rulings.values() if ruling.doubt])
-        return Assessment(tuple(map(states.__getitem__, sorted(states))), self.outlook(residuals, case, states), doubts)
+        return Assessment(
+            tuple(self.states(residuals, rulings).values()), self.outlook(residuals, case, rulings), doubts
+        )
 
     def residuals(self, case: Case) -> ModelResidual:
         node, step = self.flow.start, self.flow.step
@@ -104,7 +111,9 @@ class Assessor:
         key = self.trackers[rule].state_key(residual, case)
         if (ruling := self._rulings.get(key)) is None:
             holds = holds if residual is None else accepts(residual.future)
-            turn = (self._breaking if holds else self._keeping).keeping(case, [rule], self._deadline())
+            deadline = share_of(self._deadline(), max(_LEAST_SHARE, 0.5 ** self._timeouts[rule]))
+            turn = (self._breaking if holds else self._keeping).keeping(case, [rule], deadline)
+            self._timeouts[rule] += turn.plan is None and turn.obstacle == OUT_OF_TIME
             cited = rules_text(self.compiled.model, [rule])
             doubt = f"it is not proven that {cited} can still {'fail' if holds else 'hold'}"
             state = State.of(holds, final=turn.lower_bound is None)
@@ -121,9 +130,23 @@ class Assessor:
 
         return last_moment_before(is_final, case.now or 0, tracker.likely_deadlines(case))
 
-    def outlook(self, residuals: ModelResidual, case: Case, states: Mapping[int, State]) -> Outlook:
+    def outlook(self, residuals: ModelResidual, case: Case, rulings: Mapping[int, Ruling]) -> Outlook:
+        """A pending constraint for which no continuation was found alone is given up, and leaves a gap in the bounds."""
+        weights, states = self.compiled.costs.violations, self.states(residuals, rulings)
+        doubted = [rule for rule, each in rulings.items() if each.doubt and each.state is State.PENDING]
+        found = self._outlook(residuals, case, {rule: states[rule] for rule in states if rule not in doubted})
+        if not (given_up := sum(weights[rule] or 0 for rule in doubted)):
+            return found
+        return found._replace(weight=found.weight + given_up, obstacle=found.obstacle or "a state is not proven")
+
+    def states(self, residuals: ModelResidual, rulings: Mapping[int, Ruling]) -> dict[int, State]:
+        """In the order of the model."""
+        flow = self.flow.states(residuals.node)
+        return dict(sorted((flow | {rule: each.state for rule, each in rulings.items()}).items())) if rulings else flow
+
+    def _outlook(self, residuals: ModelResidual, case: Case, states: Mapping[int, State]) -> Outlook:
         weights = self.compiled.costs.violations
-        rules = sorted(rule for rule, state in states.items() if weights[rule] and not state.final)
+        rules = [rule for rule, state in states.items() if weights[rule] and not state.final]
         pending = sum(weights[rule] or 0 for rule in rules if states[rule] is State.PENDING)
         if not pending:
             return Outlook()
@@ -155,7 +178,10 @@ class Assessor:
         weights = {rule: compiled.costs.violations[rule] or 0 for rule in keys}
         outlook, plan = least_weight(weights, pending, keeping, can_keep, self._solver, early)
         if plan is not None:
-            return outlook._replace(completion=script_of(self._keeping.compiled, case, plan).inserted)
+            # Values of the kinds that the log has read best. Those of the proof serve where there are none.
+            events = enumerate(script_of(self._keeping.compiled, case, plan).inserted, len(case))
+            values = {Cell(event, key): value for event, new in events for key, value in new.payload.items()}
+            return outlook._replace(completion=script_of(compiled, case, replace(plan, values=values)).inserted)
         if outlook.obstacle and (plan := upper_bound(compiled, case, list(keys), deadline)) and plan.penalty < pending:
             return outlook._replace(weight=plan.penalty, completion=script_of(compiled, case, plan).inserted)
         return outlook

@@ -33,6 +33,7 @@ from declsat.monitoring.prefixes import (
 )
 from declsat.monitoring.replay import verified
 from declsat.monitoring.result import MonitorResult
+from declsat.predicates.totals import with_totals
 from declsat.runtime.parallel import check_jobs, run_tasks
 from declsat.runtime.progress import Progress, reporter
 from declsat.solvers.interface import Solver
@@ -75,8 +76,7 @@ def monitor(
         whole = read_log(log)
         now = last_time(whole) if now is None else now
         known = known_at(whole, now)
-        _warn_of_options(whole, known, endings)
-        prefixes = Prefixes(known, fitted(model, known, missing), now, missing, vacuous)
+        prefixes = Prefixes(known, _fitted(model, whole, known, endings, missing), now, missing, vacuous)
         return assess_log(prefixes, endings, method, jobs, executor, report)
 
 
@@ -97,8 +97,7 @@ def monitor_case(
     if not len(prefix):
         raise OptionError(f"case {case.cases[0]!r} had not begun at the time of --as-of.", whole.source)
     with collected_warnings():
-        _warn_of_options(whole, known, endings)
-        model = fitted(model, known, missing)
+        model = _fitted(model, whole, known, endings, missing)
         uses = Prefixes(known, model, now, missing, vacuous).problem.uses
         return assess_log(Prefixes(prefix, model, now, missing, vacuous, uses), endings, method, jobs=1)
 
@@ -141,12 +140,15 @@ def _alike(assessor: Assessor, prefixes: Prefixes, traces: Sequence[int]) -> lis
     return list(groups.values())
 
 
-def _warn_of_options(whole: Log, known: Log, endings: Sequence[str]) -> None:
+def _fitted(model: Model, whole: Log, known: Log, endings: Sequence[str], missing: Missing) -> Model:
+    """A name that only later events have is no misspelling, but totals count only the events that are known."""
     if len(whole) and not len(known):
         warn("no case had begun at the time of as_of")
     for name in endings:
         if name not in whole.activities:
             warn(f"the finishing activity {name!r} never occurs in the log.{suggestion(name, whole.activities)}")
+    model = fitted(model, whole, missing)
+    return model if known is whole else with_totals(model, [known], missing)
 
 
 def _warn_of_doubts(assessments: Sequence[Assessment]) -> None:

@@ -33,15 +33,17 @@ def appending_costs(model: Model) -> Costs:
 
 
 def appending(problem: RepairProblem) -> RepairProblem:
-    """The problem with the model's activities and, last, one that stands for all others.
+    """The problem with the model's activities and, last, one that stands for all others."""
+    model = problem.model
+    return replace(problem, activities=(*model.constrained_activities, other_activity(model)), append_only=True)
 
-    Without a declared domain, a later value may be of a kind that the log has not had yet.
-    """
-    model, uses = problem.model, dict(problem.uses)
-    for key in set(model.condition_keys) - {NAME_KEY, TIME_KEY}:
+
+def _with_every_kind(problem: RepairProblem) -> RepairProblem:
+    """Without a declared domain, a later value may be of a kind that the log has not had yet."""
+    uses = dict(problem.uses)
+    for key in [key for key in problem.model.condition_keys if key not in (NAME_KEY, TIME_KEY)]:
         uses[key] = replace(uses.get(key, KeyUse()), kinds=frozenset({bool, float, str, datetime}))
-    activities = (*model.constrained_activities, other_activity(model))
-    return replace(problem, activities=activities, uses=uses, append_only=True)
+    return replace(problem, uses=uses)
 
 
 def negated(problem: RepairProblem) -> RepairProblem:
@@ -53,7 +55,7 @@ def negated(problem: RepairProblem) -> RepairProblem:
 class Continuations:
     def __init__(self, problem: RepairProblem, solver: Solver) -> None:
         hard = replace(problem.costs, violations=(None,) * len(problem.model))
-        self.compiled, self._solver = CompiledModel(replace(problem, costs=hard)), solver
+        self.compiled, self._solver = CompiledModel(replace(_with_every_kind(problem), costs=hard)), solver
         self._automata = lru_cache(maxsize=_KINDS_OF_CASE)(self._new_automata)
 
     def keeping(self, case: Case, rules: Sequence[int], deadline: float | None) -> Outcome:

@@ -57,10 +57,7 @@ class OpenCase:
         return Trace(self.name, tuple(self.events), self.attributes)
 
     def states(self) -> dict[int, State]:
-        flow = self._assessor.flow.states(self.residuals.node)
-        if not self.rulings:
-            return flow
-        return dict(sorted((flow | {rule: ruling.state for rule, ruling in self.rulings.items()}).items()))
+        return self._assessor.states(self.residuals, self.rulings)
 
     def append(self, event: Event, now: int) -> Sequence[Turn]:
         assessor, residuals = self._assessor, self.residuals
@@ -98,13 +95,13 @@ class OpenCase:
     def review_conflict(self, now: int) -> tuple[tuple[int, ...], int]:
         """The conflict, and the least weight that it adds. Time alone can raise that before any state changes."""
         assessor, states = self._assessor, self.states()
-        outlook = assessor.outlook(self.residuals, self._at(now), states)
+        outlook = assessor.outlook(self.residuals, self._at(now), self.rulings)
         self._set_deadline(None, None)
         timed = [each for rule, each in assessor.trackers.items() if each.timed and not states[rule].final]
         if timed and State.PENDING in states.values():
 
             def has_risen(later: int) -> bool:
-                return assessor.outlook(self.residuals, self._at(later), states).lower_bound > outlook.lower_bound
+                return assessor.outlook(self.residuals, self._at(later), self.rulings).lower_bound > outlook.lower_bound
 
             guesses = [guess for tracker in timed for guess in tracker.likely_deadlines(self._case)]
             self._set_deadline(

@@ -36,7 +36,7 @@ def findings_of(result: MonitorResult) -> Findings:
         meaning="Cost is the weight of the rules a case has broken for good. What can still be done is not counted.",
         figures=as_of | counts | {"Cost so far": number(result.cost), "Least final cost": least_cost},
         verdict_text=f"{_have(summary['deviating'], f' of {len(costs):,}', len(costs))} already broken a rule",
-        verdict_words=("has broken no rule", "has broken a rule"),
+        verdict_words=("conforms so far", "deviates"),
         model=result.model,
         source=result.log.source,
         cases=result.cases,
@@ -70,7 +70,9 @@ def _have(count: int, of_all: str = "", total: int | None = None) -> str:
 
 
 def _remarks(result: MonitorResult, in_conflict: int) -> list[str]:
-    remarks = []
+    remarks: list[str] = []
+    if len(result.cases) == 1:
+        return remarks
     if in_conflict:
         remarks.append(f"{counted(in_conflict, 'case')} can no longer keep every rule that is still open.")
     if due := result._due:
