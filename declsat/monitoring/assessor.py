@@ -131,7 +131,7 @@ class Assessor:
         return last_moment_before(is_final, case.now or 0, tracker.likely_deadlines(case))
 
     def outlook(self, residuals: ModelResidual, case: Case, rulings: Mapping[int, Ruling]) -> Outlook:
-        """A pending constraint for which no continuation was found alone is given up, and leaves a gap in the bounds."""
+        """A pending constraint for which even alone no continuation was found is given up, without a proof."""
         weights, states = self.compiled.costs.violations, self.states(residuals, rulings)
         doubted = [rule for rule, each in rulings.items() if each.doubt and each.state is State.PENDING]
         found = self._outlook(residuals, case, {rule: states[rule] for rule in states if rule not in doubted})
