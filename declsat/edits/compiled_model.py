@@ -32,6 +32,7 @@ class CompiledModel:
         self.lowering = Lowering(self.order)
         self._forms: dict[int, Form] = {}
         self.theory = TheorySolver()
+        self.passes = lru_cache(maxsize=100_000, typed=True)(lambda atom, *values: atom.passes(values))
         self.equals = lru_cache(maxsize=20_000, typed=True)(self._equals)
         self.reads_times = reads_times(self.model)
         self.reads_names = NAME_KEY in self.model.condition_keys

@@ -125,6 +125,7 @@ class StrictUntil(_Node):
         conjuncts = goal.parts if isinstance(goal, All) else (goal,)
         self.joins = [found for part in conjuncts if isinstance(part, Passes) and (found := part.as_join())]
         """Equalities that every goal meets."""
+        self.windows = [part for part in conjuncts if isinstance(part, Gap) and part.positive]
 
 
 @final
@@ -186,13 +187,22 @@ TRUE: Form = All()
 FALSE: Form = Some()
 
 
+def _effort(form: Form) -> int:
+    """Junctions stop at the first part that decides them, so those come first that are cheap and often constant."""
+    return 3 if form.temporal else 0 if isinstance(form, Is) else 1 if isinstance(form, Gap) or not form.names else 2
+
+
 def every(*parts: Form) -> Form:
     """A conjunction, flat and without constants."""
     flat = [inner for part in parts for inner in (part.parts if isinstance(part, All) else (part,))]
-    return FALSE if FALSE in flat else TRUE if not flat else flat[0] if len(flat) == 1 else All(*flat)
+    return (
+        FALSE if FALSE in flat else TRUE if not flat else flat[0] if len(flat) == 1 else All(*sorted(flat, key=_effort))
+    )
 
 
 def some(*parts: Form) -> Form:
     """A disjunction, flat and without constants."""
     flat = [inner for part in parts for inner in (part.parts if isinstance(part, Some) else (part,))]
-    return TRUE if TRUE in flat else FALSE if not flat else flat[0] if len(flat) == 1 else Some(*flat)
+    return (
+        TRUE if TRUE in flat else FALSE if not flat else flat[0] if len(flat) == 1 else Some(*sorted(flat, key=_effort))
+    )

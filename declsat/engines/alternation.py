@@ -1,13 +1,14 @@
 """The default MaxSAT solver of repair: RC2, which is good at counts, in turns with hitting sets, good at matching."""
 
 import time
+from dataclasses import replace
 
 from declsat.encoder.repair.refinement import RepairEncoding
 from declsat.engines.hitting_sets import HittingSetSession
 from declsat.solvers.interface import Session, Solution, Status
 from declsat.solvers.rc2 import RC2, RC2Session
 
-_MANY_VALUES = 6
+_MANY_VALUES = 7
 """With fewer sought values than this, RC2 works alone."""
 
 _FIRST_TURN, _SHARE_OF_RUNNER_UP = 2.0, 0.25
@@ -23,6 +24,14 @@ class AlternatingSession(Session):
         self._hardened = False
 
     def solve(self, deadline: float | None = None) -> Solution:
+        solution, session = self._in_turns(deadline), self._sessions[0]
+        modifications = self._encoding.modifications
+        if isinstance(session, RC2Session) and not solution.true_variables.isdisjoint(modifications):
+            # A modified value tends to break other constraints, and to need more clauses, than any other edit.
+            return replace(solution, true_variables=session.avoiding(modifications) or solution.true_variables)
+        return solution
+
+    def _in_turns(self, deadline: float | None) -> Solution:
         encoding, sessions = self._encoding, self._sessions
         if len(sessions) == 1 and not self._hardened and len(encoding.by_value.sought) >= _MANY_VALUES:
             sessions.insert(

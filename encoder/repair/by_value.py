@@ -9,10 +9,11 @@ literal, and each yields a core of its own.
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from declsat.edits.until_form import Join, StrictUntil
+from declsat.edits.until_form import Join, Passes, StrictUntil
 from declsat.encoder.repair.definitions import NO, YES
 from declsat.encoder.repair.slots import Slot, Slots
 from declsat.encoder.repair.value_literals import ValueLiterals
+from declsat.model.conditions import SELF, Attribute
 from declsat.theory.atoms import CASE, Cell, TheoryLiteral
 from declsat.theory.domains import meant
 from declsat.values import Value
@@ -51,9 +52,16 @@ class ValueSplit:
                 and 0 <= cell.event < len(self._case)
                 and (value := self._case.value(cell)) is not None
             ):
-                self.sought.add((join.key, value))
                 return SoughtValue(join.key, value, self._payloads.change(cell))
         return None
+
+    def seek(self, form: StrictUntil, sought: SoughtValue) -> bool:
+        """Note the value as sought, unless it fails one of the goal's tests on its key alone."""
+        own = (Attribute(SELF, sought.key),)
+        tests = (part for part in form.goal.parts if isinstance(part, Passes) and part.atom.reads == own)
+        if possible := all(test.atom.passes([sought.value]) == test.positive for test in tests):
+            self.sought.add((sought.key, sought.value))
+        return possible
 
     def dedicate(self, witness: Slot, sought: SoughtValue) -> None:
         self._made_for[Cell(witness.id, sought.key)] = sought.value

@@ -109,7 +109,9 @@ class Candidate:
     def _passes(self, form: Passes, slot: Slot, bound: BoundSlots) -> bool:
         values, payloads = self.values, self._payloads
         cells = payloads.cells(form.atom, slot, bound)
-        passes = form.atom.passes([values[cell] if cell in values else payloads.given(cell) for cell in cells])
+        passes = payloads.passes(
+            form.atom, *[values[cell] if cell in values else payloads.given(cell) for cell in cells]
+        )
         if not values.keys().isdisjoint(cells):
             (self.relied_on if passes == form.positive else self.failed)[TheoryLiteral(form.atom, passes, cells)] = None
         return passes

@@ -5,16 +5,23 @@ from typing import assert_type
 from declsat.edits.until_form import FALSE, Aggregated, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
 from declsat.encoder.repair.candidate import Candidate
 from declsat.encoder.repair.grounding import BoundSlots, Claim, SlotGrounding
-from declsat.encoder.repair.slots import Slot
+from declsat.encoder.repair.slots import START, Slot
 
 # Deleting a blocker only uncovers the next one, so a few are answered in advance.
 _BLOCKERS_AT_ONCE = 3
+
+
+def is_ban(form: Form) -> bool:
+    """Whether it forbids some events, whatever the others are."""
+    return type(form) is StrictUntil and form.goal is FALSE and not form.hold.temporal
 
 
 class Counterexamples:
     def __init__(self, grounding: SlotGrounding, candidate: Candidate, true: frozenset[int]) -> None:
         self._grounding, self._candidate, self._true = grounding, candidate, true
         self._done: set[Claim] = set()
+        self._banned: set[Slot] = set()
+        """Events that must be edited anyway. Most get deleted, so their obligations can wait."""
 
     def refute(self, form: Form, slot: Slot, bound: BoundSlots) -> None:
         """The form is false at the slot. Afterwards, its literal cannot be true on this candidate."""
@@ -48,7 +55,11 @@ class Counterexamples:
                 self.refute(form.goal, event, bound)
             elif blockers and holds(form.goal, event, bound):
                 return
+            if event in self._banned and form.goal is FALSE and form.hold.temporal:
+                continue
             if not holds(form.hold, event, bound):
+                if claim.slot is START and is_ban(form):
+                    self._banned.add(event)
                 self._grounding.pass_only_if_allowed(claim, form, event)
                 if form.hold.temporal:
                     self.refute(form.hold, event, bound)

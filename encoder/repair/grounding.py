@@ -12,7 +12,6 @@ from declsat.encoder.repair.definitions import NO, YES
 from declsat.encoder.repair.slots import Slot, Slots
 from declsat.encoder.repair.time_literals import TimeLiterals
 from declsat.encoder.repair.value_literals import ValueLiterals
-from declsat.model.conditions import SELF, Attribute
 from declsat.theory.atoms import TheoryLiteral
 from declsat.theory.difference_logic import ZERO
 
@@ -80,13 +79,11 @@ class SlotGrounding:
     def branch(self, claim: Claim, form: StrictUntil, true: frozenset[int]) -> Claim:
         """The branch of a false claim that applies under the assignment, or the claim itself if it is not split."""
         if claim.branches is None:
-            sought, whole = (
-                self.by_value.sought_by(form, claim.bound),
-                partial(Claim, form, claim.slot, claim.bound, claim.literal),
-            )
-            claim.branches = (
-                (whole(sought=sought, excuse=sought.change), whole(excuse=-sought.change)) if sought else ()
-            )
+            claim.branches = ()
+            if sought := self.by_value.sought_by(form, claim.bound):
+                branch = partial(Claim, form, claim.slot, claim.bound, claim.literal)
+                candidates: list[Slot] | None = None if self.by_value.seek(form, sought) else []
+                claim.branches = branch(candidates, sought=sought, excuse=sought.change), branch(excuse=-sought.change)
         if not claim.branches:
             return claim
         as_logged, modified = claim.branches
@@ -112,7 +109,10 @@ class SlotGrounding:
         for slot in self._candidates(claim, form):
             in_time = YES if blocker is None or slot is blocker else ahead(slot, blocker)
             if in_time != NO:
-                options.append(clauses.all_of(self._match(claim, form, slot), in_time))
+                match = self._match(claim, form, slot)
+                # Only slots that are present get scheduled, and a loose match does not say that this one is.
+                present = slot.present if in_time != YES and claim.loose else YES
+                options.append(clauses.all_of(match, in_time, present))
         clauses.define(claim.literal, [option for option in excuses + options if option != NO])
         for witness in claim.witnesses:
             if blocker is not None and blocker is not witness:
@@ -213,14 +213,19 @@ class SlotGrounding:
 
     def _candidates(self, claim: Claim, form: StrictUntil) -> Sequence[Slot]:
         """A true repair's first goal is one of the older slots, or else an event that the new witness can stand for."""
-        if claim.candidates is None and claim.sought is not None and not _admits(form.goal, claim.sought):
-            claim.candidates = []
         if claim.candidates is None:
             older = [] if form.goal is FALSE else self._slots.of(form.goal.may_hold)
-            claim.candidates = [slot for slot in older if not _belongs_to_another(slot, claim.slot, form)]
+            first, last = span = self._times.span(form.windows, claim.bound)
+            claim.candidates = [
+                slot
+                for slot in older
+                if slot.span[0] <= last and first <= slot.span[1] and not _belongs_to_another(slot, claim.slot, form)
+            ]
             if form.goal is not FALSE and not (form.adjacent and claim.slot.pinned and claim.slot.later != form.later):
                 self._add_witnesses(claim, form)
                 claim.candidates += claim.witnesses
+                for witness in claim.witnesses:
+                    witness.span = span
         return claim.candidates
 
     def _add_witnesses(self, claim: Claim, form: StrictUntil) -> None:
@@ -240,13 +245,6 @@ class SlotGrounding:
             if ancestor.origin is claim.form:
                 self.recurring[claim.form] = None
             ancestor = ancestor.parent
-
-
-def _admits(goal: Form, sought: SoughtValue) -> bool:
-    """Whether the value passes the goal's tests on its key alone."""
-    own = (Attribute(SELF, sought.key),)
-    tests = (part for part in goal.parts if isinstance(part, Passes) and part.atom.reads == own)
-    return all(test.atom.passes([sought.value]) == test.positive for test in tests)
 
 
 def _belongs_to_another(slot: Slot, asker: Slot, form: StrictUntil) -> bool:

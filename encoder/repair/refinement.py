@@ -8,7 +8,7 @@ from declsat.edits.cases import Case, Insertion, Plan, renumbered
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.until_form import Aggregated, Counting, Form, Passes, StrictUntil, forms_in
 from declsat.encoder.repair.candidate import Candidate
-from declsat.encoder.repair.counterexample import Counterexamples
+from declsat.encoder.repair.counterexample import Counterexamples, is_ban
 from declsat.encoder.repair.definitions import YES, Definitions
 from declsat.encoder.repair.grounding import SlotGrounding
 from declsat.encoder.repair.placement import least_shifted
@@ -68,6 +68,11 @@ class RepairEncoding:
         """The constraints that have clauses."""
         return tuple(sorted(self._promises))
 
+    @property
+    def modifications(self) -> list[int]:
+        """The variables for modifying a logged event."""
+        return [change for change in self._payloads.changes.values() if change > YES]
+
     def cost(self, weight: int) -> int:
         return weight // self._slots.unit
 
@@ -88,11 +93,13 @@ class RepairEncoding:
         return "no proof is in reach for the conditions of " + ("; ".join(beyond) or "the model")
 
     def candidate(self, true: frozenset[int]) -> Candidate | None:
-        """The assignment's edits with an order, times and values. None if a lemma now says why it has no schedule."""
+        """The assignment's edits with an order, times and values. None if lemmas were added that call for another."""
 
         def holds(literal: int) -> bool:
             return (abs(literal) in true) == (literal > 0)
 
+        if self._payloads.add_deferred_lemmas(true):
+            return None
         needed = self.clauses.needed(true, filter(holds, self._promises.values()))
         meant: dict[type, dict[int, Any]] = {Before: {}, ActivityChoice: {}, TimeBound: {}, TheoryLiteral: {}}
         for literal in needed:
@@ -172,7 +179,7 @@ class RepairEncoding:
         for claim in false_claims:
             counterexamples.refute(claim.form, claim.slot, claim.bound)
         # While the solver is wrong about which event is last, more witnesses would only lengthen the chain.
-        for rule in () if false_claims else broken:
+        for rule in () if false_claims else sorted(broken, key=lambda rule: not is_ban(self._compiled.form(rule))):
             if rule not in self._promises:
                 self._promise(rule)
             counterexamples.refute(self._compiled.form(rule), START, {})

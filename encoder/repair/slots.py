@@ -19,6 +19,8 @@ Rank: TypeAlias = tuple[float, ...]
 
 _BEFORE_ALL, _AFTER_ALL = (-1, 0), (math.inf,)
 
+ANY_TIME = -(2**63), 2**63
+
 _MOST_TRIANGLES = 16
 
 # Where some edits are free, each still weighs 1 against this much per unit of cost, so that none is made for nothing.
@@ -49,6 +51,8 @@ class Slot:
     before: Rank = _AFTER_ALL
     """The ranks that a float is sure to lie between."""
     choices: dict[str, int] = field(default_factory=dict)
+    span: tuple[int, int] = ANY_TIME
+    """A witness that is present has a time in this range."""
     source: int | None = None
     """Of a logged event's second slot, which floats and stands for its shift: the event's position."""
 

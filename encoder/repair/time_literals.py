@@ -2,13 +2,13 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from declsat.edits.until_form import Gap
 from declsat.encoder.repair.definitions import NO, YES, OrderEncoding
-from declsat.encoder.repair.slots import Slot, Slots
+from declsat.encoder.repair.slots import ANY_TIME, Slot, Slots
 from declsat.model.calendars import WorkingClock
 from declsat.theory.difference_logic import ZERO
 from declsat.theory.linearize import MICROSECONDS, Alternatives, Limit
@@ -48,6 +48,14 @@ class TimeLiterals:
         if gap.positive:
             return clauses.all_of(*near, clauses.any_of(*far))
         return clauses.any_of(-near[0], -near[1], clauses.all_of(*(-literal for literal in far)))
+
+    def span(self, windows: Sequence[Gap], bound: Mapping[str, Slot]) -> tuple[int, int]:
+        """A range that holds all times within the windows, as far as their anchors are logged events."""
+        for gap in windows:
+            anchor = bound[gap.anchor].id
+            if 0 <= anchor < len(self._case) and (time := self._case.times[anchor]) is not None:
+                return int(gap.window.before(time)[0]), int(gap.window.after(time)[1])
+        return ANY_TIME
 
     def meets(self, demanded: Sequence[Alternatives]) -> int:
         """A literal for one alternative of each choice. Their variables are numbered as the slots are."""

@@ -4,7 +4,7 @@ The SAT solver picks theory literals, and the theory solver seeks values for the
 of the conflicts: which literals on one cell exclude each other, and for a small domain which values meet them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from functools import cache
@@ -31,7 +31,10 @@ class ValueLiterals:
         self._slots, self._times = slots, times
         self.changes: dict[Cell, int] = {}
         """Whether an edit sets the cell: NO if none may, and YES if the event is new."""
-        self.cell = cache(self._find_cell)
+        self.cell, self.given = cache(self._find_cell), cache(self._given)
+        self.passes = slots.compiled.passes
+        self._deferred: dict[int, list[tuple[int, TheoryLiteral, Cell]] | None] = {}
+        """By modification, the lemmas that wait until the solver first makes it; None from then on."""
         self._literals: dict[TheoryLiteral, int] = {}
         self._value_literals: dict[Cell, list[tuple[Value, int]]] = {}
         self._restrictions: dict[Cell, dict[CspConstraint, int]] = {}
@@ -41,7 +44,7 @@ class ValueLiterals:
         cell = self.cell
         return tuple([cell(bound[read.event] if read.event else slot, read.key) for read in atom.reads])
 
-    def given(self, cell: Cell) -> Value | None:
+    def _given(self, cell: Cell) -> Value | None:
         """The cell's value unless an edit sets it."""
         if cell.event < len(self._case):
             return self._case.value(cell)
@@ -60,6 +63,15 @@ class ValueLiterals:
         literal = self._literals[theory_literal] = self._clauses.new()
         self._clauses.meanings[literal] = theory_literal
         return literal
+
+    def add_deferred_lemmas(self, true: frozenset[int]) -> bool:
+        """Those of the modifications that the assignment makes. False if there were none."""
+        due = [change for change, waiting in self._deferred.items() if waiting and change in true]
+        for change in due:
+            waiting, self._deferred[change] = self._deferred[change], None
+            for each in waiting or ():
+                self._project(*each)
+        return bool(due)
 
     def forbid(self, conflict: TheoryConflict, set_cells: frozenset[Cell]) -> None:
         """Rule out the conflict for as long as the same cells are set."""
@@ -85,30 +97,34 @@ class ValueLiterals:
             literal = clauses.new()
             if as_given is not None:
                 clauses.define(literal, [*changes.values(), as_given])
-            self._add_lemmas(literal, theory_literal)
+            if not any(map(self.is_new_time, cells)):
+                self._add_lemmas(literal, theory_literal, open_cells)
         clauses.meanings[literal] = theory_literal
         return literal
 
-    def _add_lemmas(self, literal: int, theory_literal: TheoryLiteral) -> None:
-        """What a literal on several cells asks of one of them, if the others stay as they are."""
-        atom, passes, cells = theory_literal
-        if any(map(self.is_new_time, cells)):
-            return
-        changes = {cell: self.changes[cell] for cell in cells}
-        open_cells = [cell for cell, change in changes.items() if change != NO]
+    def _add_lemmas(self, literal: int, theory_literal: TheoryLiteral, open_cells: Sequence[Cell]) -> None:
         for cell in open_cells:
-            others = [change for other, change in changes.items() if other != cell]
-            if YES not in others:
-                operands = tuple(0 if other == cell else known(self.given(other)) for other in cells)
-                self._clauses.lemma(-literal, *others, self._restriction(cell, CspConstraint(atom, passes, operands)))
-        if len(changes) == len(cells) and len(open_cells) == 2:
+            change = self.changes[cell]
+            if change == YES or (waiting := self._deferred.setdefault(change, [])) is None:
+                self._project(literal, theory_literal, cell)
+            else:
+                waiting.append((literal, theory_literal, cell))
+        if len(set(theory_literal.cells)) == len(theory_literal.cells) and len(open_cells) == 2:
             self._tabulate(literal, theory_literal, *open_cells)
+
+    def _project(self, literal: int, theory_literal: TheoryLiteral, cell: Cell) -> None:
+        """What a literal on several cells asks of this one, if the others stay as they are."""
+        atom, passes, cells = theory_literal
+        others = [self.changes[other] for other in cells if other != cell]
+        if YES not in others:
+            operands = tuple(0 if other == cell else known(self.given(other)) for other in cells)
+            self._clauses.lemma(-literal, *others, self._restriction(cell, CspConstraint(atom, passes, operands)))
 
     def _as_given(self, theory_literal: TheoryLiteral) -> int | None:
         """The literal if no value is set; None if that is no mere bound on new timestamps."""
         atom, passes, cells = theory_literal
         if not any(map(self.is_new_time, cells)):
-            return YES if atom.passes([self.given(cell) for cell in cells]) == passes else NO
+            return YES if self.passes(atom, *map(self.given, cells)) == passes else NO
         operands = [Variable(cell.event, datetime) if self.is_new_time(cell) else self.given(cell) for cell in cells]
         with suppress(Nonlinear):
             return self._times.meets(choices(atom, passes, operands))
