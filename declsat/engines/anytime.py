@@ -1,7 +1,8 @@
 """The refinement loop under a deadline: a proof if time allows, and else a good repair with a lower bound."""
 
+import gc
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 
@@ -20,6 +21,20 @@ from declsat.solvers.rc2 import RC2
 _FIRST_TRY, _UPPER_BOUND, _TIE_BREAKS = 0.2, 0.5, 0.25
 
 
+@contextmanager
+def _collecting_at_the_end() -> Iterator[None]:
+    """An encoding is many small objects that all live to the end. Searching them for garbage is in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.collect(0)
+            gc.enable()
+
+
+@_collecting_at_the_end()
 def repair_by_maxsat(
     compiled: CompiledModel,
     case: Case,

@@ -20,6 +20,8 @@ from declsat.theory.linearize import Nonlinear, Variable, choices
 from declsat.theory.solver import TheoryConflict
 from declsat.values import Value
 
+_MOST_DELAYS = 3
+"""Rounds that may be spent on deferred lemmas, before all are added."""
 _MOST_LISTED = 10
 _MOST_COMPARED = 12
 """Literals on one cell that each new one is compared with."""
@@ -35,6 +37,7 @@ class ValueLiterals:
         self.passes = slots.compiled.passes
         self._deferred: dict[int, list[tuple[int, TheoryLiteral, Cell]] | None] = {}
         """By modification, the lemmas that wait until the solver first makes it; None from then on."""
+        self._delays = 0
         self._literals: dict[TheoryLiteral, int] = {}
         self._value_literals: dict[Cell, list[tuple[Value, int]]] = {}
         self._restrictions: dict[Cell, dict[CspConstraint, int]] = {}
@@ -67,6 +70,9 @@ class ValueLiterals:
     def add_deferred_lemmas(self, true: frozenset[int]) -> bool:
         """Those of the modifications that the assignment makes. False if there were none."""
         due = [change for change, waiting in self._deferred.items() if waiting and change in true]
+        self._delays += bool(due)
+        if due and self._delays >= _MOST_DELAYS:
+            due = list(self._deferred)
         for change in due:
             waiting, self._deferred[change] = self._deferred[change], None
             for each in waiting or ():
@@ -105,7 +111,8 @@ class ValueLiterals:
     def _add_lemmas(self, literal: int, theory_literal: TheoryLiteral, open_cells: Sequence[Cell]) -> None:
         for cell in open_cells:
             change = self.changes[cell]
-            if change == YES or (waiting := self._deferred.setdefault(change, [])) is None:
+            eager = change == YES or self._delays >= _MOST_DELAYS
+            if eager or (waiting := self._deferred.setdefault(change, [])) is None:
                 self._project(literal, theory_literal, cell)
             else:
                 waiting.append((literal, theory_literal, cell))
