@@ -5,25 +5,27 @@ A form is read at an event, or just before the trace if it is a whole rule. Form
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias, final
 
-from declsat.model.conditions import SELF, Aggregate, Attribute, Comparison, events_in
+from declsat.model.conditions import SELF, Aggregate, Attribute, Comparison, attributes_in, events_in
 from declsat.model.windows import Window
 from declsat.theory.aggregates import ValueTest
 from declsat.theory.atoms import TheoryAtom
-from declsat.values import Comparator
+from declsat.values import Comparator, Exact, Value
 
 Activities: TypeAlias = frozenset[str] | None
 """None is every activity."""
 
 
 class Join(NamedTuple):
-    """The event's value of `key` equals the anchor's value of `anchor_key`."""
+    """The event's value of `key` equals a term of the anchor's value of `anchor_key`."""
 
     key: str
     anchor: str
     anchor_key: str
+    term: Callable[[Sequence[Value]], Exact | None]
+    """It takes a value for each of the two attributes, and reads only the anchor's."""
 
 
 class _Node:
@@ -60,10 +62,12 @@ class Passes(_Node):
         self.names = tuple(dict.fromkeys(read.event for read in atom.reads if read.event != SELF))
 
     def as_join(self) -> Join | None:
-        match self.atom.test:
-            case Comparison(Attribute() as left, Comparator.EQ, Attribute() as right) if self.positive:
-                own, other = (left, right) if left.event == SELF else (right, left)
-                return Join(own.key, other.event, other.key) if own.event == SELF != other.event else None
+        atom, test = self.atom, self.atom.test
+        if self.positive and isinstance(test, Comparison) and test.comparator is Comparator.EQ and len(atom.reads) == 2:
+            for own, evaluate in zip(atom.sides, reversed(atom.evaluators), strict=True):
+                if isinstance(own, Attribute) and own.event == SELF and list(attributes_in(test)).count(own) == 1:
+                    other = atom.reads[1 - atom.reads.index(own)]
+                    return Join(own.key, other.event, other.key, evaluate) if other.event != SELF else None
         return None
 
 

@@ -36,6 +36,8 @@ class Decomposition:
         parts = _connected(compiled, search.named) if split else [whole]
         self.hub = [part for part in parts if not part.blind]
         self.blind = [part for part in parts if part.blind]
+        self.is_worthwhile = len(parts) > 1 or len(search.regular) == len(compiled.forms)
+        """Otherwise its one part would only be handed on to MaxSAT."""
         self.of_rule = {rule: part for part in parts for rule in part.rules}
         self.of_activity = {name: part for part in self.blind for name in part.activities}
 

@@ -125,6 +125,8 @@ class Repairer:
         compiled, method = self.compiled, self._method
         if compiled.reads_times or compiled.costs.allows_shifts or (parts := self._parts_for(case, thorough)) is None:
             return None
+        if not (thorough or parts.is_worthwhile):
+            return None
         early = deadline and deadline - (method.timeout or 0) * _SHARE_FOR_SOME_REPAIR
         otherwise = partial(repair_by_maxsat, compiled, case, solver=method.solver, deadline=early)
         try:

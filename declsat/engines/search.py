@@ -35,8 +35,8 @@ class AutomatonSearch:
 
     def __init__(self, compiled: CompiledModel, of_case: Mapping[TheoryAtom, bool], most_states: int) -> None:
         self._compiled, self._most_states = compiled, most_states
-        self._regular = {rule for rule, form in enumerate(compiled.forms) if is_regular(compiled, form)}
-        self.alphabet = EditAlphabet(compiled, [compiled.forms[rule] for rule in sorted(self._regular)], of_case)
+        self.regular = {rule for rule, form in enumerate(compiled.forms) if is_regular(compiled, form)}
+        self.alphabet = EditAlphabet(compiled, [compiled.forms[rule] for rule in sorted(self.regular)], of_case)
         self.named = list(map(activities_in, compiled.forms))
         self._automata: dict[tuple[RuleSet, ...], Automaton | None] = {}
         self._finders: dict[tuple[Automaton, EditPrices], PathFinder] = {}
@@ -72,9 +72,9 @@ class AutomatonSearch:
 
     def refutes(self, case: Case, deadline: float | None) -> bool:
         """Whether the constraints that the search can take leave the case without a repair, whatever the others ask."""
-        if not self._regular:
+        if not self.regular:
             return False
-        automaton = self.automaton((tuple(sorted(self._regular)),), deadline)
+        automaton = self.automaton((tuple(sorted(self.regular)),), deadline)
         prices = EditPrices(frozenset(), others_too=True)
         return self.cheapest(automaton, prices, self.alphabet.symbols(case), range(len(case)), deadline) is None
 
@@ -115,7 +115,7 @@ class AutomatonSearch:
             return self.automaton(groups[:-1], deadline).times(self.automaton(groups[-1:], deadline), self._most_states)
         check_deadline(deadline)
         (rules,) = groups
-        if not self._regular.issuperset(rules):
+        if not self.regular.issuperset(rules):
             raise TooLarge
         if len(rules) == 1:
             price = self._compiled.costs.violations[rules[0]]

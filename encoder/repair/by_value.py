@@ -7,6 +7,7 @@ literal, and each yields a core of its own.
 """
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import NamedTuple
 
 from declsat.edits.until_form import Join, Passes, StrictUntil
@@ -16,7 +17,7 @@ from declsat.encoder.repair.value_literals import ValueLiterals
 from declsat.model.conditions import SELF, Attribute
 from declsat.theory.atoms import CASE, Cell, TheoryLiteral
 from declsat.theory.domains import meant
-from declsat.values import Value
+from declsat.values import Value, kind_of
 
 _MOST_PAIRWISE = 4
 """So many of a cell's values exclude each other by clauses. For the others, that is left to the theory solver."""
@@ -45,14 +46,11 @@ class ValueSplit:
         """By the join that tells the most events apart, among those whose value is known."""
         for join in sorted(form.joins, key=self._count_values, reverse=True):
             cell = self._compiled.cell(self._case, bound[join.anchor].event, join.anchor_key)
-            if self._variety[join] and cell in self._made_for:
-                return SoughtValue(join.key, self._made_for[cell], NO)
-            if (
-                self._variety[join]
-                and 0 <= cell.event < len(self._case)
-                and (value := self._case.value(cell)) is not None
-            ):
-                return SoughtValue(join.key, value, self._payloads.change(cell))
+            logged = 0 <= cell.event < len(self._case)
+            value = self._case.value(cell) if logged else self._made_for.get(cell)
+            sought = None if value is None or not self._variety[join] else join.term([value, value])
+            if sought is not None and not isinstance(sought, Fraction):
+                return SoughtValue(join.key, sought, self._payloads.change(cell) if logged else NO)
         return None
 
     def seek(self, form: StrictUntil, sought: SoughtValue) -> bool:
@@ -68,17 +66,17 @@ class ValueSplit:
 
     def may_have(self, slot: Slot, sought: SoughtValue) -> int:
         """YES if the slot has the value without a further edit, NO if it cannot have it, or else a literal for that."""
-        key, value, _ = sought
+        key, value = sought.key, meant(sought.value)
         cell = self._compiled.cell(self._case, slot.event, key)
         if cell.event == CASE:
             return YES
         if cell in self._made_for:
-            return YES if self._made_for[cell] == value else NO
+            return YES if meant(self._made_for[cell]) == value else NO
         if (literal := (settings := self._setting.setdefault(cell, {})).get(value)) is None:
-            if cell.event < len(self._case) and self._case.value(cell) == value:
+            if cell.event < len(self._case) and (own := self._case.value(cell)) is not None and meant(own) == value:
                 return YES
             edit = self._payloads.change(cell) if cell.event < len(self._case) else slot.present
-            literal = settings[value] = self._new_setting(cell, value, edit)
+            literal = settings[value] = self._new_setting(cell, sought.value, edit)
         return literal
 
     def _new_setting(self, cell: Cell, value: Value, edit: int) -> int:
@@ -92,11 +90,12 @@ class ValueSplit:
         return literal
 
     def _count_values(self, join: Join) -> int:
-        """0 if the join is not to be split: as text that spells one number in two ways is not equal to itself."""
+        """0 if the join is not to be split: where one value has two spellings, equality is not transitive."""
         if join not in self._variety:
             keys, compiled = (join.key, join.anchor_key), self._compiled
-            values = {value for key in keys for value in self._case.payloads.get(key, ()) if value is not None}
-            named = values | {value for key in keys for value in compiled.texts.get(key, ())}
-            plain = all(map(compiled.is_settable, keys)) and len(set(map(meant, named))) == len(named)
-            self._variety[join] = len(values) if plain else 0
+            logged = [value for key in keys for value in self._case.payloads.get(key, ()) if value is not None]
+            named = [*logged, *(text for key in keys for text in compiled.texts.get(key, ()))]
+            spellings = {(kind_of(value), value) for value in named}
+            plain = all(map(compiled.is_settable, keys)) and len(set(map(meant, named))) == len(spellings)
+            self._variety[join] = len(set(logged)) if plain else 0
         return self._variety[join]

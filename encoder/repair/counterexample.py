@@ -2,13 +2,28 @@
 
 from typing import assert_type
 
-from declsat.edits.until_form import FALSE, Aggregated, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
+from declsat.edits.until_form import (
+    FALSE,
+    Aggregated,
+    All,
+    Counting,
+    Form,
+    Freeze,
+    Gap,
+    Is,
+    Passes,
+    Some,
+    StrictUntil,
+    forms_in,
+)
 from declsat.encoder.repair.candidate import Candidate
 from declsat.encoder.repair.grounding import BoundSlots, Claim, SlotGrounding
 from declsat.encoder.repair.slots import START, Slot
 
 # Deleting a blocker only uncovers the next one, so a few are answered in advance.
 _BLOCKERS_AT_ONCE = 3
+
+_ROUNDS_TO_GENERALISE = (4, 8, 16, 32)
 
 
 def is_ban(form: Form) -> bool:
@@ -50,6 +65,9 @@ class Counterexamples:
 
     def _refute_until(self, claim: Claim, form: StrictUntil) -> None:
         holds, bound, blockers = self._candidate.holds, claim.bound, 0
+        claim.refutations += 1
+        if claim.slot is START and form.goal is FALSE and claim.refutations in _ROUNDS_TO_GENERALISE:
+            self._generalise(claim, form)
         for event in self._candidate.ahead(form, claim.slot):
             if form.goal.temporal and not blockers:
                 self.refute(form.goal, event, bound)
@@ -68,6 +86,28 @@ class Counterexamples:
                     return
         if form.strong:
             self._grounding.pass_only_if_allowed(claim, form, None)
+
+    def _generalise(self, claim: Claim, form: StrictUntil) -> None:
+        """The solver keeps turning to events whose obligations it has not been told. So tell it those of all.
+
+        That pays only where they are grounded by value, and so stay apart.
+        """
+        grounding = self._grounding
+        if grounding.recurring or not any(type(part) is StrictUntil and part.joins for part in forms_in(form)):
+            return
+        for slot in grounding.slots.of(form.hold.may_fail):
+            if slot not in claim.passed:
+                grounding.pass_only_if_allowed(claim, form, slot)
+                self._require_goals(form.hold, slot, claim.bound)
+
+    def _require_goals(self, form: Form, slot: Slot, bound: BoundSlots) -> None:
+        if type(form) is Freeze:
+            self._require_goals(form.body, slot, {**bound, form.name: slot})
+        elif type(form) is Some or type(form) is All:
+            for part in form.parts:
+                self._require_goals(part, slot, bound)
+        elif type(form) is StrictUntil and form.strong and (claim := self._grounding.claim_if_made(form, slot, bound)):
+            self._grounding.pass_only_if_allowed(self._grounding.branch(claim, form, frozenset()), form, None)
 
     def _refute_count(self, claim: Claim, form: Counting) -> None:
         self._grounding.count(claim, form)

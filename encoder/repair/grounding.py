@@ -39,6 +39,7 @@ class Claim:
     matches: dict[Slot, int] = field(default_factory=dict)
     passed: set[Slot | None] = field(default_factory=set)
     """The slots that it has a clause for; None is the end of the trace."""
+    refutations: int = 0
     branches: "tuple[Claim, Claim] | tuple[()] | None" = None
     """Once it has been split: the claim for the logged value, and the claim for a modified one."""
     sought: SoughtValue | None = None
@@ -51,7 +52,7 @@ class Claim:
 class SlotGrounding:
     def __init__(self, slots: Slots, times: TimeLiterals, payloads: ValueLiterals) -> None:
         self._compiled, self._clauses = slots.compiled, slots.clauses
-        self._slots, self._times, self._payloads = slots, times, payloads
+        self.slots, self._times, self._payloads = slots, times, payloads
         self.by_value = ValueSplit(slots, payloads)
         self.aggregates = AggregateGrounding(self, slots, payloads)
         self._literals: dict[Key, int] = {}
@@ -63,7 +64,7 @@ class SlotGrounding:
     def literal(self, form: Form, slot: Slot, bound: BoundSlots) -> int:
         """It promises that the form holds at the slot, should the slot be present."""
         if type(form) is Is:
-            return self._slots.is_of(slot, form.activities, form.positive)
+            return self.slots.is_of(slot, form.activities, form.positive)
         key = key_of(form, slot, bound)
         if (literal := self._literals.get(key)) is None:
             literal = self._literals[key] = self._new_literal(form, slot, bound)
@@ -75,6 +76,9 @@ class SlotGrounding:
             claim = self._claims[key] = Claim(form, slot, bound, self._clauses.promise())
             self.claims_by_literal[claim.literal] = claim
         return claim
+
+    def claim_if_made(self, form: StrictUntil, slot: Slot, bound: BoundSlots) -> Claim | None:
+        return self._claims.get(key_of(form, slot, bound))
 
     def branch(self, claim: Claim, form: StrictUntil, true: frozenset[int]) -> Claim:
         """The branch of a false claim that applies under the assignment, or the claim itself if it is not split."""
@@ -120,7 +124,7 @@ class SlotGrounding:
 
     def count(self, claim: Claim, form: Counting) -> None:
         """Bound the count over all the slots there are. A least count gets a witness for each unit first."""
-        clauses, slots = self._clauses, self._slots
+        clauses, slots = self._clauses, self.slots
         if form.at_least and claim.candidates is not None:
             return
         for activities, price in self._compiled.insertable(form.decisive) if form.at_least and not slots.closed else ():
@@ -147,7 +151,7 @@ class SlotGrounding:
         self, parent: Slot, origin: Form, activities: tuple[str, ...], price: int, later: bool, pinned: bool
     ) -> Slot:
         """A new slot, kept to where and when the problem lets events be inserted."""
-        slots, case = self._slots, self._slots.case
+        slots, case = self.slots, self.slots.case
         slot = slots.witness(parent, origin, activities, price, later, pinned)
         if self._compiled.problem.append_only:
             if len(case):
@@ -179,7 +183,7 @@ class SlotGrounding:
             case Aggregated():
                 return self.aggregates.literal(form, slot, bound)
             case Is():
-                return self._slots.is_of(slot, form.activities, form.positive)
+                return self.slots.is_of(slot, form.activities, form.positive)
             case _:
                 assert_never(form)
 
@@ -193,7 +197,7 @@ class SlotGrounding:
         return options
 
     def _ahead(self, form: StrictUntil) -> Callable[[Slot, Slot], int]:
-        precedes = self._slots.precedes
+        precedes = self.slots.precedes
         return precedes if form.later else lambda near, far: precedes(far, near)
 
     def _match(self, claim: Claim, form: StrictUntil, slot: Slot) -> int:
@@ -214,7 +218,7 @@ class SlotGrounding:
     def _candidates(self, claim: Claim, form: StrictUntil) -> Sequence[Slot]:
         """A true repair's first goal is one of the older slots, or else an event that the new witness can stand for."""
         if claim.candidates is None:
-            older = [] if form.goal is FALSE else self._slots.of(form.goal.may_hold)
+            older = [] if form.goal is FALSE else self.slots.of(form.goal.may_hold)
             first, last = span = self._times.span(form.windows, claim.bound)
             claim.candidates = [
                 slot
@@ -229,7 +233,7 @@ class SlotGrounding:
         return claim.candidates
 
     def _add_witnesses(self, claim: Claim, form: StrictUntil) -> None:
-        for activities, price in () if self._slots.closed else self._compiled.insertable(form.goal.may_hold):
+        for activities, price in () if self.slots.closed else self._compiled.insertable(form.goal.may_hold):
             witness = self.witness(claim.slot, form, activities, price, form.later, form.adjacent)
             claim.witnesses.append(witness)
             if claim.sought is not None:
