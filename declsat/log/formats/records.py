@@ -24,6 +24,7 @@ from declsat.log.formats.roles import ACTIVITY, CASE, TIMESTAMP, Role, listing, 
 from declsat.log.formats.tabular.table import UNTIMED
 from declsat.log.formats.tabular.time_profile import TimestampProfile
 from declsat.log.formats.timestamps import Clock, NotADateError
+from declsat.log.formats.xes.notation import Notation, zone_offsets
 from declsat.log.log import NO_TIME, Log
 from declsat.runtime.files import LOG_SUFFIXES
 from declsat.values import Value, from_microseconds
@@ -91,7 +92,11 @@ class _DraftBuilder:
             raise self._error_at(fault.index, clock.explain(stamps[fault.index], TIME_KEY)) from None
         names = [None if case.get(NAME_KEY) is None else name_text(case[NAME_KEY]) for case in self.cases]
         offsets = np.array(self.offsets, dtype=np.int64)
-        return Draft(names, offsets, times, columns, columns_of(self.cases), NAME_KEY, self._error_at)
+        zones = zone_offsets(stamps)
+        notation = Notation(event_forms={TIME_KEY: zones} if any(zones.values) else {})
+        return Draft(
+            names, offsets, times, columns, columns_of(self.cases), NAME_KEY, self._error_at, notation=notation
+        )
 
     def _error_at(self, row: int, cause: str) -> LogError:
         trace = int(np.searchsorted(self.offsets, row, side="right")) - 1

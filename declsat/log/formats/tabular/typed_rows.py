@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from declsat.log.columns import ABSENT, Column, Mask, Rows, concat_columns
+from declsat.log.events import TIME_KEY
 from declsat.log.formats.assembly import Assembler, Draft
 from declsat.log.formats.dates import is_date
 from declsat.log.formats.tabular.row_faults import RowFaults
@@ -15,8 +16,12 @@ from declsat.log.formats.tabular.table import POSITION, REAL_CASE, UNTIMED, Piec
 from declsat.log.formats.tabular.timestamp_cells import parsed_times
 from declsat.log.formats.tabular.type_inference import Conversion
 from declsat.log.formats.timestamps import NotADateError
+from declsat.log.formats.xes.notation import Notation, zone_offsets
 from declsat.log.log import NO_TIME
 from declsat.values import spelled
+
+_OFFSETS = "declsat:zone-offset"
+"""The offset that each timestamp was written with. As a column, it stays with its row through sorting."""
 
 
 class SurveyedPiece(NamedTuple):
@@ -50,7 +55,7 @@ class TypedRows:
 
     def draft(self, cases: Sequence[str], offsets: Rows, activity: str, faults: RowFaults) -> Draft:
         """The rows as traces that start at these offsets."""
-        columns = {name: column for name, column in self.columns.items() if name not in (REAL_CASE, POSITION)}
+        columns = {name: column for name, column in self.columns.items() if name not in (REAL_CASE, POSITION, _OFFSETS)}
         activities, positions = columns.get(activity, Column.absent(len(self.times))), self.columns.get(POSITION)
         return Draft(
             cases=cases,
@@ -61,6 +66,7 @@ class TypedRows:
             activity_key=activity,
             error_at=lambda row, cause: faults.refusal(int(self.places[row]), cause),
             placeholders=(positions.codes == ABSENT) & (activities.codes == ABSENT) if positions else None,
+            notation=Notation(event_forms={TIME_KEY: self.columns[_OFFSETS]} if _OFFSETS in self.columns else {}),
         )
 
 
@@ -75,6 +81,8 @@ def typed_rows(
     times, is_readable = _times(piece.stamps, places, time_name, assembler, faults)
     if marks := columns.pop(UNTIMED, None):
         times[looked_up(marks, [spelled(str(mark)) is True for mark in marks.values], False) > 0] = NO_TIME
+    if any((offsets := zone_offsets(piece.stamps)).values):
+        columns[_OFFSETS] = offsets
     return TypedRows(times, places, columns, is_readable)
 
 
