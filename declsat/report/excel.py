@@ -1,6 +1,7 @@
 """The findings as an Excel workbook."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,13 +9,14 @@ from declsat.log.log import NO_TIME, Log
 from declsat.relational.violations import NO_EVENT
 from declsat.report.analysis.causes import find_causes
 from declsat.report.analysis.dimensions import dimensions_of
-from declsat.report.findings import Findings
+from declsat.report.findings import Findings, Section
 from declsat.report.provenance import Provenance
 from declsat.report.sheets import Workbook
 from declsat.report.wording import ASSOCIATION, rule_label, rules_text, sentence_case
 from declsat.values import from_microseconds
 
 _FIRST_YEAR = 1900
+_COUNT = re.compile(r"[0-9]{1,3}(,[0-9]{3}){0,4}")
 _WIDE, _MIDDLE, _NARROW = 70, 22, 12
 
 
@@ -57,11 +59,21 @@ def write_findings(findings: Findings, path: str | os.PathLike[str]) -> None:
         for each in causes
     )
     for section in filter(None, [*findings.sections, findings.edits]):
-        book.sheet(section.title, dict.fromkeys(section.header, _MIDDLE)).extend(section.rows)
+        book.sheet(section.title, dict.fromkeys(section.header, _MIDDLE)).extend(_section_rows(section))
     summary.extend([("Verdict", findings.verdict), *findings.figures.items(), *provenance.facts.items()])
     summary.extend(("Note", note) for note in [findings.meaning, *findings.remarks])
     summary.extend([("Causes", ASSOCIATION), *(("Warning", warning) for warning in provenance.warnings)])
     book.save()
+
+
+def _section_rows(section: Section) -> Iterator[Sequence[Any]]:
+    """Counts become numbers again."""
+    for row in section.rows:
+        cells = zip(section.header, row, strict=True)
+        yield [
+            int(cell.replace(",", "")) if name in section.numbers and _COUNT.fullmatch(cell) else cell
+            for name, cell in cells
+        ]
 
 
 def _rules(findings: Findings) -> Iterator[Sequence[Any]]:

@@ -22,8 +22,8 @@ from declsat.model.model import Model
 from declsat.model.windows import UNITS
 from declsat.relational.violations import Violations
 from declsat.report.analysis.causes import Cause
-from declsat.report.analysis.dimensions import FEW_VALUES, Dimension
-from declsat.report.analysis.tallies import distinct_rows
+from declsat.report.analysis.dimensions import FEW_VALUES, CaseDimension
+from declsat.report.analysis.verdict_counter import distinct_rows
 from declsat.report.findings import Findings, Section
 from declsat.report.steps import move_details, outcome, shift_sentences
 from declsat.report.wording import printable, rule_title, value_text
@@ -55,7 +55,7 @@ class PageData:
         self,
         band_of_case: Sequence[int],
         charted: Sequence[int],
-        dimensions: Sequence[Dimension],
+        dimensions: Sequence[CaseDimension],
         causes: Sequence[Cause],
     ) -> str:
         """Safe inside a script element. `charted` has the constraints that a breakdown can be asked of."""
@@ -126,9 +126,9 @@ def _rule(model: Model, position: int) -> dict[str, Any]:
     }
 
 
-def _filters(dimensions: Sequence[Dimension], causes: Sequence[Cause]) -> list[Dimension]:
+def _filters(dimensions: Sequence[CaseDimension], causes: Sequence[Cause]) -> list[CaseDimension]:
     """Those of the causes, and one for each other attribute: its ranges, or its values if they are few."""
-    chosen: dict[tuple[str, str], Dimension] = {}
+    chosen: dict[tuple[str, str], CaseDimension] = {}
     for dimension in dimensions:
         rival = chosen.get((dimension.key, dimension.place))
         if dimension.size <= _MOST_FILTER_VALUES and (rival is None or rival.size > FEW_VALUES):
@@ -137,7 +137,7 @@ def _filters(dimensions: Sequence[Dimension], causes: Sequence[Cause]) -> list[D
     return list(dict.fromkeys([*widest, *(cause.dimension for cause in causes)]))
 
 
-def _filter(dimension: Dimension, causes: Sequence[Cause], cases: int) -> dict[str, Any]:
+def _filter(dimension: CaseDimension, causes: Sequence[Cause], cases: int) -> dict[str, Any]:
     partition = dimension.partition()
     segments = dict.fromkeys([*partition, *(cause.segment for cause in causes if cause.dimension is dimension)])
     return {

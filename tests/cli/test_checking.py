@@ -78,6 +78,9 @@ def test_causes_trends_and_breakdowns_come_in_every_format(declsat, folder):
         "x,Absence[a] | |,20,20",
         "y,Absence[a] | |,20,0",
     ]
+    declsat("align log.csv m.decl --by site -o by.xlsx")
+    sheet = pytest.importorskip("openpyxl").load_workbook(folder / "by.xlsx")["Broken rules by site"]
+    assert list(sheet.values)[1] == ("x", 20, 20, "100%", "a never occurs")
     for flags, message in (
         ("--rows by", "needs a key"),
         ("--rows trend --by site", "goes with"),

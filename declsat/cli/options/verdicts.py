@@ -1,7 +1,7 @@
 """What a command does with a result that has verdicts: print it, report it, and judge it by a threshold."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from rich.console import RenderableType
 
+    from declsat.report.findings import Findings, Section
     from declsat.report.viewable import Viewable
 
 _WORKBOOK_SUFFIX = ".xlsx"
@@ -68,11 +69,14 @@ class VerdictOptions(OutputOptions):
         """`view` takes the place of the usual summary."""
         table = cache(frame)
 
+        def analysis(findings: "Findings") -> "Section | None":
+            return tables.section(findings, table) if tables else None
+
         def summary() -> "RenderableType":
             from declsat.cli.views.summary import summary_view
 
             findings = result._findings()
-            return summary_view(findings, self.top, tables.section(findings, table) if tables else None)
+            return summary_view(findings, self.top, analysis(findings))
 
         def document() -> dict[str, Any]:
             return result._document() | (tables.records(table) if tables else {})
@@ -81,11 +85,11 @@ class VerdictOptions(OutputOptions):
             self.emit(document=document, frame=table, view=view or summary)
         for path in self._reports:
             with progress_bar("Writing the report"):
-                if _is_workbook(path):
-                    result.to_excel(path)
-                    continue
-                page = result.to_html()
-            emit_text(path, page)
+                findings = result._findings()
+                # A report has the causes anyway.
+                if tables and tables.name != "causes" and (asked := analysis(findings)):
+                    findings = replace(findings, sections=[*findings.sections, asked])
+                _write_report(findings, path)
 
     def judge(self, measure: str, mean: float) -> None:
         if self.fail_under is not None and mean < self.fail_under:
@@ -103,3 +107,14 @@ class VerdictOptions(OutputOptions):
 
 def _is_workbook(path: Path) -> bool:
     return path.suffix.lower() == _WORKBOOK_SUFFIX
+
+
+def _write_report(findings: "Findings", path: Path) -> None:
+    if _is_workbook(path):
+        from declsat.report.excel import write_findings
+
+        write_findings(findings, path)
+    else:
+        from declsat.report.page import report_page
+
+        emit_text(path, report_page(findings))

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from declsat.report.findings import Findings, Section
-from declsat.report.wording import ASSOCIATION, number, percent, rule_title, value_text
+from declsat.report.wording import ASSOCIATION, number, percent, rule_title, rules_text, value_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +31,7 @@ def breakdown_section(findings: Findings, breakdown: "pd.DataFrame") -> Section:
         own = [row for row in range(rule.position, len(groups), rules) if activated[row] or violated[row]]
         for row in own:
             share = percent(violated[row], activated[row]) if violated[row] <= activated[row] else "-"
-            title = rule.title if row == own[0] else ""
+            title = rule.title if row == own[0] else rules_text(findings.model, [rule.position])
             rows.append((value_text(groups[row]), number(activated[row]), number(violated[row]), share, title))
     numbers = ["Applies in", "Broken in", "Share"]
     return Section(f"Broken rules by {heading}", [heading, *numbers, "Rule"], rows, numbers, "" if rows else "None.")

@@ -7,7 +7,7 @@ from declsat.model.conditions import Aggregate
 from declsat.model.english.phrases import activity_words
 from declsat.predicates.comparisons import Comparisons
 from declsat.relational.blame.figures import figure_words, quantity_words
-from declsat.relational.blame.groups import worded
+from declsat.relational.blame.violation_groups import worded
 from declsat.values import Exact, Relation, Value, ValueOrder
 
 _EXTREMES = {"min": "lowest", "max": "highest", "avg": "average"}

@@ -11,9 +11,9 @@ from declsat.log.log import NO_TIME
 from declsat.model.constraints import Constraint, FormulaConstraint
 from declsat.model.english.phrases import atom_words
 from declsat.relational.blame.formulas import blame_formula
-from declsat.relational.blame.groups import ViolationGroup, in_traces
 from declsat.relational.blame.obligations import blame_obligation
 from declsat.relational.blame.subjects import blame_subjects
+from declsat.relational.blame.violation_groups import ViolationGroup, in_traces
 from declsat.relational.evaluator import Evaluation
 from declsat.relational.violations import NO_EVENT, Violations
 

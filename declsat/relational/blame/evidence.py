@@ -26,7 +26,7 @@ from declsat.predicates.comparisons import Comparisons, passes
 from declsat.predicates.terms import EventRows, row_count
 from declsat.relational.blame.aggregate_figures import aggregate_figures
 from declsat.relational.blame.figures import duration_words, figure_words, quantity_words
-from declsat.relational.blame.groups import Words, joined, worded
+from declsat.relational.blame.violation_groups import Words, joined, worded
 from declsat.values import MICROSECOND, Comparator, Exact, Value
 
 

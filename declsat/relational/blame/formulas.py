@@ -13,8 +13,8 @@ from declsat.model.formulas import Apply, AtLeast, Atom, Bind, Formula, Operator
 from declsat.model.syntax.printing import formula_text
 from declsat.model.templates import Direction, Scope
 from declsat.relational.blame.evidence import why_true
-from declsat.relational.blame.groups import ViolationGroup, at_events, in_traces, joined
 from declsat.relational.blame.near_misses import TargetSearch
+from declsat.relational.blame.violation_groups import ViolationGroup, at_events, in_traces, joined
 from declsat.relational.evaluator import Evaluation
 from declsat.relational.ltlf.join_patterns import free_names, split_atom
 from declsat.relational.selections import Selections

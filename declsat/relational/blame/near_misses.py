@@ -15,8 +15,8 @@ from declsat.model.english.phrases import activity_words
 from declsat.model.formulas import Atom
 from declsat.predicates.ranges import first_true
 from declsat.relational.blame.evidence import why_false, why_true
-from declsat.relational.blame.groups import ViolationGroup, Words, at_events, joined, worded
 from declsat.relational.blame.timing import gap_words, lateness, miss_words, seconds
+from declsat.relational.blame.violation_groups import ViolationGroup, Words, at_events, joined, worded
 from declsat.relational.selections import Selections
 from declsat.relational.semi_join import has_match
 from declsat.relational.violations import NO_EVENT

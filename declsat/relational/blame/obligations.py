@@ -13,8 +13,8 @@ from declsat.model.english.phrases import activity_words, atom_words, window_wor
 from declsat.model.formulas import Atom
 from declsat.model.templates import Direction, Scope
 from declsat.relational.blame.evidence import why_activated
-from declsat.relational.blame.groups import ViolationGroup, Words, at_events, joined, worded
 from declsat.relational.blame.near_misses import TargetSearch, without_window
+from declsat.relational.blame.violation_groups import ViolationGroup, Words, at_events, joined, worded
 from declsat.relational.selections import Selections
 from declsat.relational.templates import scope_of, ways
 

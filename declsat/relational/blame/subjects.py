@@ -14,9 +14,9 @@ from declsat.model.formulas import Atom
 from declsat.model.templates import Kind
 from declsat.predicates.comparisons import passes
 from declsat.relational.blame.evidence import why_false, why_true
-from declsat.relational.blame.groups import ViolationGroup, Words, at_events, in_traces, joined, worded
 from declsat.relational.blame.near_misses import without_window
 from declsat.relational.blame.timing import lateness, miss_words, seconds
+from declsat.relational.blame.violation_groups import ViolationGroup, Words, at_events, in_traces, joined, worded
 from declsat.relational.selections import Selections
 from declsat.relational.templates import edge_rows
 from declsat.relational.violations import NO_EVENT

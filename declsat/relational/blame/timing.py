@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from declsat.log.columns import Rows
 from declsat.model.windows import UNITS, Window
 from declsat.relational.blame.figures import DURATION_UNITS, duration_words
-from declsat.relational.blame.groups import Words, joined, worded
+from declsat.relational.blame.violation_groups import Words, joined, worded
 
 
 def lateness(window: Window, one: Rows, other: Rows) -> Rows:

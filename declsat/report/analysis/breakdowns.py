@@ -14,7 +14,7 @@ from declsat.log.events import CASE_PREFIX, NAME_KEY
 from declsat.log.log import Log
 from declsat.model.windows import UNITS
 from declsat.relational.violations import cells, name_columns
-from declsat.report.analysis.tallies import Tally
+from declsat.report.analysis.verdict_counter import VerdictCounter
 from declsat.report.findings import Findings
 from declsat.values import EPOCH, Value, kind_of
 
@@ -113,7 +113,7 @@ def _frame(findings: Findings, heading: str, labels: Sequence[Value], cases: Row
 
     size, model = len(labels) + int((groups == ABSENT).any()), findings.model
     groups = np.where(groups == ABSENT, len(labels), groups)
-    activated, violated = Tally(findings.activated, ~findings.holds).count(cases, groups, size)
+    activated, violated = VerdictCounter(findings.activated, ~findings.holds).count(cases, groups, size)
     rows, constraints = np.arange(size).repeat(len(model)), np.tile(np.arange(len(model)), size)
     return pd.DataFrame(
         {

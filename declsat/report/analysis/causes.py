@@ -17,9 +17,9 @@ from declsat.model.conditions import Attribute, Comparison, Test, attributes_in,
 from declsat.model.constraints import Constraint, TemplateConstraint
 from declsat.model.model import Model
 from declsat.relational.violations import cells, name_columns
-from declsat.report.analysis.dimensions import Dimension, Segment, dimensions_of
+from declsat.report.analysis.dimensions import CaseDimension, Segment, dimensions_of
 from declsat.report.analysis.significance import Counts, FisherTest, is_much_higher
-from declsat.report.analysis.tallies import Tally
+from declsat.report.analysis.verdict_counter import VerdictCounter
 from declsat.report.findings import Findings
 from declsat.values import Comparator
 
@@ -38,7 +38,7 @@ class Cause:
     """The counts are among the cases that activate the constraint."""
 
     constraint: int
-    dimension: Dimension
+    dimension: CaseDimension
     segment: Segment
     cases: int
     violated: int
@@ -77,7 +77,7 @@ def causes_frame(findings: Findings) -> pd.DataFrame:
     )
 
 
-def find_causes(findings: Findings, dimensions: Sequence[Dimension], constraints: Sequence[int]) -> list[Cause]:
+def find_causes(findings: Findings, dimensions: Sequence[CaseDimension], constraints: Sequence[int]) -> list[Cause]:
     """The causes of these constraints, the strongest first. They do not depend on which others are asked for."""
     activated, violated = findings.activated, findings.activated & ~findings.holds
     totals = Counts(np.count_nonzero(activated, axis=0), np.count_nonzero(violated, axis=0))
@@ -88,10 +88,10 @@ def find_causes(findings: Findings, dimensions: Sequence[Dimension], constraints
     if not tests or not len(rules):
         return []
     test = FisherTest(len(findings.cases), math.log(_FALSE_ALARM_CHANCE / tests))
-    tally, totals = Tally(activated[:, rules], violated[:, rules]), totals.at(rules)
+    counter, totals = VerdictCounter(activated[:, rules], violated[:, rules]), totals.at(rules)
     candidates: dict[int, list[_Candidate]] = {}
     for index, (dimension, (starts, stops)) in enumerate(zip(dimensions, ranges, strict=True)):
-        for column, row, log_p in _standing_out(test, tally, totals, dimension, starts, stops):
+        for column, row, log_p in _standing_out(test, counter, totals, dimension, starts, stops):
             candidates.setdefault(int(rules[column]), []).append(
                 _Candidate(log_p, index, int(starts[row]), int(stops[row]))
             )
@@ -110,7 +110,7 @@ def find_causes(findings: Findings, dimensions: Sequence[Dimension], constraints
     return sorted(causes, key=lambda cause: (cause.log_p, cause.constraint))
 
 
-def _tested_ranges(dimension: Dimension) -> tuple[Rows, Rows]:
+def _tested_ranges(dimension: CaseDimension) -> tuple[Rows, Rows]:
     """The starts and stops of the segments to try: each frequent value, or both sides of each cut."""
     if len(dimension.cases) < 2 * _LEAST_CASES:
         return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
@@ -122,7 +122,7 @@ def _tested_ranges(dimension: Dimension) -> tuple[Rows, Rows]:
 
 
 def _standing_out(
-    test: FisherTest, tally: Tally, totals: Counts, dimension: Dimension, starts: Rows, stops: Rows
+    test: FisherTest, counter: VerdictCounter, totals: Counts, dimension: CaseDimension, starts: Rows, stops: Rows
 ) -> Iterator[tuple[int, int, float]]:
     """(rule, segment, log p), by their indexes.
 
@@ -132,7 +132,7 @@ def _standing_out(
     """
     if not len(starts):
         return
-    per_bin = tally.count(dimension.cases, dimension.bins + 1, dimension.size + 1)
+    per_bin = counter.count(dimension.cases, dimension.bins + 1, dimension.size + 1)
     running = Counts(*(counts.cumsum(axis=0) for counts in per_bin))
     inside = running.at(stops).minus(running.at(starts))
     rows, columns = (inside.violated * totals.cases > totals.violated * inside.cases).nonzero()
@@ -154,7 +154,7 @@ def _independent(
     test: FisherTest,
     rule: int,
     candidates: Sequence[_Candidate],
-    dimensions: Sequence[Dimension],
+    dimensions: Sequence[CaseDimension],
     bins_of: Callable[[int], NDArray[np.integer]],
     activated: Mask,
     violated: Mask,

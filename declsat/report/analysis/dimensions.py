@@ -42,7 +42,7 @@ class Segment(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Dimension:
+class CaseDimension:
     """Case `cases[i]` lies in bin `bins[i]`. A bin is a value, or if `is_ordered` the numbers up to a cut."""
 
     key: str
@@ -79,12 +79,12 @@ class Dimension:
         return f"{self.key} {segment.text}{self.place}"
 
 
-def dimensions_of(batches: Iterable[Log]) -> list[Dimension]:
+def dimensions_of(batches: Iterable[Log]) -> list[CaseDimension]:
     """Those of the cases come first. Dates and identifiers are left out."""
     varying: set[str] = set()
     repeated: set[str] = set()
     log = Log.concat([_first_events(batch, varying, repeated) for batch in batches])
-    found: list[Dimension] = []
+    found: list[CaseDimension] = []
     for key, column in log.case_columns.items():
         if key not in varying and key not in _SKIPPED_KEYS:
             bare = key.removeprefix(CASE_PREFIX)
@@ -125,7 +125,7 @@ def _first_events(log: Log, varying: set[str], repeated: set[str]) -> Log:
     )
 
 
-def _dimensions(key: str, place: str, cases: Rows, column: Column) -> Iterator[Dimension]:
+def _dimensions(key: str, place: str, cases: Rows, column: Column) -> Iterator[CaseDimension]:
     """A key of whole numbers gives two: it may hold codes as well as quantities."""
     (present,) = (column.codes != ABSENT).nonzero()
     cases, column = cases[present], column.take(present).compact()
@@ -136,7 +136,7 @@ def _dimensions(key: str, place: str, cases: Rows, column: Column) -> Iterator[D
     is_diverse = len(column.values) > max(_LEAST_FOR_IDENTIFIERS, len(cases) / 2)
     if len(column.values) <= FEW_VALUES or (is_whole and not is_diverse):
         texts = column.mapped(value_text)
-        yield Dimension(key, place, cases, texts.codes, list(map(str, texts.values)), False)
+        yield CaseDimension(key, place, cases, texts.codes, list(map(str, texts.values)), False)
     is_name = is_whole and "".join(_WORD.findall(key)[-1:]).lower() in _NAMING_WORDS
     if (
         numbers is None
@@ -147,7 +147,7 @@ def _dimensions(key: str, place: str, cases: Rows, column: Column) -> Iterator[D
         return
     if cuts := _round_cuts(np.sort(numbers[column.codes])):
         bins = np.searchsorted(cuts, numbers)[column.codes]
-        yield Dimension(key, place, cases, bins, list(map(value_text, cuts)), True)
+        yield CaseDimension(key, place, cases, bins, list(map(value_text, cuts)), True)
 
 
 def _numbers(column: Column) -> NDArray[np.float64] | None:

@@ -15,7 +15,7 @@ def distinct_rows(flags: Mask) -> tuple[Mask, Rows]:
     return flags[firsts], inverse
 
 
-class Tally:
+class VerdictCounter:
     """Counts activating and violating cases per constraint. Cases with the same verdicts are counted together."""
 
     def __init__(self, activated: Mask, violated: Mask) -> None:
