@@ -55,7 +55,7 @@ def explain(
     output.check(inputs=[log, model])
     if running.given and ties != "logged":
         raise OptionError("--ties does not go with --as-of or --finished")
-    settings = vars(meaning) | {"timeout": timeout}
+    settings: dict[str, Any] = vars(meaning) | {"timeout": timeout}
     repair_settings, repaired = costs.arguments() | settings, None
     verdicts: AlignResult | MonitorResult
     with progress_bar("Explaining"):
