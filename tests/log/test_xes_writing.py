@@ -135,3 +135,9 @@ def test_the_ends_of_the_calendar_are_written_in_utc(read, written):
     log = read(log_of(event("a", at("9999-12-31T23:00:00+02:00"))))
     assert log[0].events[0].timestamp == datetime(9999, 12, 31, 21, tzinfo=UTC)
     assert found(written(log), "time:timestamp") == [("date", "9999-12-31T21:00:00.000+00:00")]
+
+
+def test_the_timestamps_of_a_table_keep_their_offsets(file_of, written):
+    rows = ["1,b,2024-05-06T10:00:00-03:30", "1,a,2024-05-03T10:00:00+02:00", "1,c,2024-05-07T10:00:00Z"]
+    root = written(read_log(file_of("\n".join(["case,activity,timestamp", *rows]), "log.csv")))
+    assert [text[-6:] for _, text in found(root, "time:timestamp")] == ["+02:00", "-03:30", "+00:00"]
