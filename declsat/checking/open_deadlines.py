@@ -27,7 +27,7 @@ class OpenDeadlines:
     def add(self, log: Log) -> None:
         if not self._windows or (last := int(log.times.max(initial=self._last))) == NO_TIME:
             return
-        from declsat.relational.blame.deadlines import open_until
+        from declsat.relational.blame.open_deadlines import open_until
 
         self._last = last
         # Only a case with an event this recent can have a window that is still open.

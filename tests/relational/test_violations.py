@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import declsat
 from declsat.log.events import Event, Trace
 from declsat.log.log import Log
-from declsat.relational.blame.deadlines import open_until
+from declsat.relational.blame.open_deadlines import open_until
 from declsat.relational.evaluator import evaluate
 from declsat.relational.violations import Violations
 from declsat.values import to_microseconds

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from declsat.cli.options.inputs import LogOptions, LogPath, ModelOptions, ModelPath
 from declsat.cli.options.settings import MEANING_PANEL, SOLVING_PANEL, MeaningOptions, SolvingOptions
-from declsat.cli.options.tables import TableOptions
+from declsat.cli.options.table_choice import TableOptions
 from declsat.cli.options.verdicts import VerdictOptions
 from declsat.cli.parameters import Option
 

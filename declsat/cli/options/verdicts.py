@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import click
 
 from declsat.cli.options.outputs import OUTPUT_PANEL, OutputOptions, emit_text
-from declsat.cli.options.tables import TableOptions
+from declsat.cli.options.table_choice import TableOptions
 from declsat.cli.parameters import Option
 from declsat.cli.progress_bar import progress_bar
 from declsat.cli.statuses import ExitStatus

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.console import Group, RenderableType
 
-from declsat.cli.views.events import events_table, listed_values
+from declsat.cli.views.event_table import events_table, listed_values
 from declsat.cli.views.layout import BAD, FAINT, GOOD, STRONG, paragraphs, section, table, text
 from declsat.diagnosis.compare import ModelComparison
 from declsat.diagnosis.diagnose import Diagnosis

@@ -6,7 +6,7 @@ from itertools import groupby
 from rich.console import Group, RenderableType
 
 from declsat.cli.views.alignment_rows import LEGEND, AlignmentRows
-from declsat.cli.views.events import MOST_EVENTS, events_table, listed_values
+from declsat.cli.views.event_table import MOST_EVENTS, events_table, listed_values
 from declsat.cli.views.layout import BAD, FAINT, GOOD, STRONG, indented, paragraphs, section, text
 from declsat.cli.views.lines import section_view
 from declsat.log.events import CASE_PREFIX, Trace
