@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from functools import cache, partial
+from itertools import compress
 from typing import NamedTuple, assert_never
 
 import numpy as np
@@ -11,12 +11,11 @@ import numpy as np
 from declsat.edits.footprint import reads_of
 from declsat.inputs.sensitivity import cases_text, verdicts, with_keys
 from declsat.log.carrying import carried
-from declsat.log.columns import ABSENT, Mask
+from declsat.log.columns import ABSENT, Mask, Rows
 from declsat.log.events import NAME_KEY, TIME_KEY
 from declsat.log.log import Log
 from declsat.model.conditions import (
     And,
-    Attribute,
     Comparison,
     Condition,
     Membership,
@@ -27,7 +26,7 @@ from declsat.model.conditions import (
     any_of,
     attributes_in,
 )
-from declsat.model.constraints import Constraint, map_conditions
+from declsat.model.constraints import Constraint, FormulaConstraint, map_conditions
 from declsat.model.model import Model
 from declsat.values import Comparator, Missing
 
@@ -41,8 +40,9 @@ class _Place(NamedTuple):
 
 class _Rule(NamedTuple):
     constraint: Constraint
-    compared: tuple[_Place, ...]
-    aggregated: tuple[_Place, ...]
+    places: list[_Place]
+    aggregated: list[_Place]
+    """Those where a total skips the blank."""
 
 
 class Blanks:
@@ -50,30 +50,33 @@ class Blanks:
 
     def __init__(self, model: Model, missing: Missing) -> None:
         self._model, self._missing = model, missing
-        self._rules = [rule for each in model if (rule := _rule_of(model, each)).compared or rule.aggregated]
+        conditional = (each for each in model if isinstance(each, FormulaConstraint) or not each.is_plain)
+        self._rules = list(map(_rule_of, conditional))
         self._cases: Counter[frozenset[_Place]] = Counter()
         """By the places whose blanks decide in them. Whether a key occurs at all is known only at the end."""
         self._examples: dict[_Place, str] = {}
         self._carriable: dict[str, None] = {}
 
     def add(self, log: Log) -> None:
-        blank_in = cache(partial(_cases_with_blank, log))
-        rules = [rule for rule in self._rules if any(blank_in(at).any() for at in rule.compared + rule.aggregated)]
-        if not rules:
+        log = with_keys(log, self._model.condition_keys)
+        blanks = _blanks(log, {place for rule in self._rules for place in rule.places})
+        if not blanks:
             return
-        places = list(dict.fromkeys(at for rule in rules for at in rule.compared + rule.aggregated))
-        deciding = np.zeros((len(log), len(places)), dtype=np.bool_)
-        changes, changes_if_carried = self._changes(with_keys(log, self._model.condition_keys), rules)
+        traces = np.flatnonzero(np.logical_or.reduce(list(blanks.values())))
+        rules = [rule for rule in self._rules if not blanks.keys().isdisjoint(rule.places)]
+        places = list(dict.fromkeys(place for rule in rules for place in rule.places if place in blanks))
+        deciding = np.zeros((len(traces), len(places)), dtype=np.bool_)
+        changes, changes_if_carried = self._changes(log.select(traces), rules, places)
         for rule, changed, if_carried in zip(rules, changes.T, changes_if_carried.T, strict=True):
-            for place in rule.compared + rule.aggregated:
-                decides = blank_in(place) & (changed | if_carried | (place in rule.aggregated))
-                deciding[:, places.index(place)] |= decides
+            for place in filter(blanks.__contains__, rule.places):
+                decides = blanks[place][traces] & (changed | if_carried | (place in rule.aggregated))
                 if decides.any():
-                    self._examples.setdefault(place, log.cases[int(decides.argmax())])
-                if (decides & if_carried).any():
-                    self._carriable[place.key] = None
-        for row, count in zip(*np.unique(deciding[deciding.any(axis=1)], axis=0, return_counts=True), strict=True):
-            self._cases[frozenset(places[at] for at in np.flatnonzero(row))] += int(count)
+                    deciding[:, places.index(place)] |= decides
+                    self._examples.setdefault(place, log.cases[traces[decides.argmax()]])
+                    if (decides & if_carried).any():
+                        self._carriable[place.key] = None
+        for row, count in Counter(map(bytes, deciding[deciding.any(axis=1)])).items():
+            self._cases[frozenset(compress(places, row))] += count
 
     def cautions(self, keys: Collection[str]) -> Iterator[str]:
         cases = sum(count for places, count in self._cases.items() if any(place.key in keys for place in places))
@@ -95,51 +98,64 @@ class Blanks:
             f"as in case {self._examples[places[0]]!r}. {remedy}"
         )
 
-    def _changes(self, log: Log, rules: list[_Rule]) -> tuple[Mask, Mask]:
-        constraints = [rule.constraint for rule in rules]
-        as_read = lenient = verdicts(log, self._model, constraints, self._missing)
-        if self._missing == "false":  # Otherwise the user has said what a blank means.
-            lenient = verdicts(log, self._model, (map_conditions(each, _lenient) for each in constraints), "false")
-        keys = log.event_columns.keys() - {log.read_as.get("lifecycle_column", "")}
-        if_carried = verdicts(carried(log, keys), self._model, constraints, self._missing)
-        return as_read != lenient, as_read != if_carried
+    def _changes(self, log: Log, rules: list[_Rule], places: list[_Place]) -> tuple[Mask, Mask]:
+        """Cases by rules: whether the verdict changes if blanks pass, and if values are carried."""
+        constraints, keys = [rule.constraint for rule in rules], {place.key for place in places}
+        # With `missing="bottom"`, the user has said what a blank means.
+        passing = partial(_lenient, keys=keys if self._missing == "false" else ())
+        lenient = [map_conditions(each, passing) for each in constraints]
+        as_read, if_passing = np.hsplit(verdicts(log, self._model, constraints + lenient, self._missing), 2)
+        filled = carried(log, keys & log.event_columns.keys() - {log.read_as.get("lifecycle_column")})
+        if _blank_count(filled, places) == _blank_count(log, places):
+            return as_read != if_passing, np.zeros_like(as_read)
+        return as_read != if_passing, as_read != verdicts(filled, self._model, constraints, self._missing)
 
 
-def _rule_of(model: Model, constraint: Constraint) -> _Rule:
-    alone = replace(model, constraints=(constraint,))
+def _rule_of(constraint: Constraint) -> _Rule:
+    alone = Model((constraint,))
     reads = reads_of(alone)
     settled = {NAME_KEY, TIME_KEY, *(read.key for read in reads if _asks_presence(read.test))}
-    compared = dict.fromkeys(_Place(read.activity, read.key) for read in reads if read.key not in settled)
-    aggregated = (_Place(name, each.key) for each in alone.aggregates if each.key for name in each.activities)
-    return _Rule(constraint, tuple(compared), tuple(place for place in aggregated if place.key not in settled))
+    aggregated = [_Place(name, each.key) for each in alone.aggregates if each.key for name in each.activities]
+    places = dict.fromkeys([*(_Place(read.activity, read.key) for read in reads), *aggregated])
+    return _Rule(constraint, [place for place in places if place.key not in settled], aggregated)
 
 
 def _asks_presence(test: Comparison | Membership) -> bool:
     return isinstance(test, Comparison) and test.left == test.right
 
 
-def _cases_with_blank(log: Log, place: _Place) -> Mask:
-    found = np.zeros(len(log), dtype=np.bool_)
-    if place.activity in log.activities:
-        is_blank = log.column(place.key).codes == ABSENT
-        is_blank &= log.activity_codes == log.activities.index(place.activity)
-        found[log.trace_of[is_blank]] = True
-    return found
+def _blank_rows(log: Log, places: Collection[_Place]) -> Iterator[tuple[_Place, Rows]]:
+    codes = {name: code for code, name in enumerate(log.activities)}
+    rows_of = cache(lambda name: np.flatnonzero(log.activity_codes == codes.get(name, ABSENT)))
+    column = cache(log.column)
+    for place in places:
+        rows = rows_of(place.activity)
+        yield place, rows[column(place.key).codes[rows] == ABSENT]
 
 
-def _lenient(condition: Condition) -> Condition:
-    """The condition in which a comparison with a missing value passes."""
+def _blanks(log: Log, places: Collection[_Place]) -> dict[_Place, Mask]:
+    """For each place that has a blank, the cases with one."""
+    found = ((place, rows) for place, rows in _blank_rows(log, places) if len(rows))
+    return {place: np.bincount(log.trace_of[rows], minlength=len(log)) > 0 for place, rows in found}
+
+
+def _blank_count(log: Log, places: Collection[_Place]) -> int:
+    return sum(len(rows) for _, rows in _blank_rows(log, places))
+
+
+def _lenient(condition: Condition, keys: Collection[str]) -> Condition:
+    """The condition in which a comparison with a missing value of these keys passes."""
     match condition:
         case Not(operand):
-            return Not(_lenient(operand))
+            return Not(_lenient(operand, keys))
         case And(operands) | Or(operands):
-            return type(condition)(tuple(map(_lenient, operands)))
+            return type(condition)(tuple(_lenient(operand, keys) for operand in operands))
         case Within():
             return condition
         case Comparison() if _asks_presence(condition):
             return condition
         case Comparison() | Membership() | ProductComparison():
-            reads: dict[Attribute, None] = dict.fromkeys(attributes_in(condition))
+            reads = dict.fromkeys(read for read in attributes_in(condition) if read.key in keys)
             return any_of(condition, *(Not(Comparison(read, Comparator.EQ, read)) for read in reads))
         case _:
             assert_never(condition)
