@@ -16,6 +16,8 @@ from declsat.errors import CrossCheckError
 from declsat.log.moves import RepairStatus
 
 _SECONDS_FOR_USUAL_VALUES = 5.0
+_SHARE_UNDER_AGGREGATES = 0.8
+"""Of the timeout. A negative amount mends any total, so there some time is kept to seek a repair without one."""
 
 
 class CaseGroup(NamedTuple):
@@ -57,7 +59,8 @@ class RepairWorker:
 
     def __call__(self, groups: Sequence[CaseGroup]) -> list[list[Verdict]]:
         if not hasattr(self._local, "repairer"):
-            self._local.repairer = Repairer(self._problem, self._method)
+            timeout, share = self._method.timeout, _SHARE_UNDER_AGGREGATES if self._problem.model.aggregates else 1
+            self._local.repairer = Repairer(self._problem, replace(self._method, timeout=timeout and timeout * share))
         return [self._solve(self._local.repairer, group) for group in groups]
 
     def _solve(self, repairer: Repairer, group: CaseGroup) -> list[Verdict]:
@@ -75,7 +78,9 @@ class RepairWorker:
         timeout = min(left or math.inf, _SECONDS_FOR_USUAL_VALUES)
         others = _verdicts(Repairer(replace(self._problem, model=model), replace(method, timeout=timeout)), group)
         return [
-            replace(verdict, script=other.script) if other.cost == verdict.cost else verdict
+            replace(verdict, script=other.script, cost=other.cost)
+            if other.cost is not None and other.cost <= (verdict.cost or 0)
+            else verdict
             for verdict, other in zip(verdicts, others, strict=True)
         ]
 

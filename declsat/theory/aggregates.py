@@ -45,7 +45,7 @@ def counts_if(of: Aggregate) -> Condition:
         return where
     value = Attribute(SELF, of.key)
     is_date = Comparison(as_quantity(value), Comparator.GE, Constant(datetime.min.replace(tzinfo=UTC)))
-    return all_of(where, any_of(_is_number(value), is_date) if is_extreme(of) else _is_number(value))
+    return all_of(where, any_of(is_number(value), is_date) if is_extreme(of) else is_number(value))
 
 
 def is_extreme(of: Aggregate) -> bool:
@@ -90,12 +90,12 @@ def extreme(of: Aggregate, values: Mapping[Term, Exact | None]) -> tuple[Term, C
     stays = (
         Comparison(as_quantity(term), behind, as_quantity(leader))
         if kind_of(value) is kind_of(best)
-        else all_of(_is_number(leader), Not(_is_number(term)))  # Numbers go before dates.
+        else all_of(is_number(leader), Not(is_number(term)))  # Numbers go before dates.
         for term, value in meanings.items()
         if term != leader
     )
     return as_quantity(leader), all_of(*stays)
 
 
-def _is_number(term: Term) -> Condition:
+def is_number(term: Term) -> Condition:
     return Comparison(Arithmetic(term, "*", Constant(1)), Comparator.GE, Constant(-math.inf))

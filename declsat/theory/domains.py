@@ -60,6 +60,10 @@ class ValueDomain:
         """The sizes between which a new number or date lies."""
         if isinstance(self.declared, Range):
             return magnitude(self.declared.low), magnitude(self.declared.high)
+        if isinstance(self.declared, Enumeration):
+            sizes = [magnitude(value) if meant_kind(value) is kind else None for value in self.declared.values]
+            finite = [size for size in sizes if size is not None]
+            return (min(finite), max(finite)) if len(finite) == len(sizes) > 0 else (None, None)
         return (
             (magnitude(datetime.min), magnitude(datetime.max.replace(microsecond=0)))
             if kind is datetime

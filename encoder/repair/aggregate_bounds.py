@@ -18,8 +18,9 @@ from declsat.encoder.repair.aggregate_totals import OtherCases
 from declsat.encoder.repair.definitions import NO, YES, Definitions
 from declsat.encoder.repair.slots import Slot, Slots
 from declsat.encoder.repair.value_literals import ValueLiterals
-from declsat.model.conditions import Aggregate, Attribute, Term
-from declsat.theory.aggregates import MISSING, as_quantity, is_extreme, substituted
+from declsat.model.conditions import Aggregate, Attribute, Condition, Term
+from declsat.theory.aggregates import MISSING, as_quantity, is_extreme, is_number, substituted
+from declsat.theory.domains import meant_kind
 from declsat.theory.linearize import Variable, linear_difference, magnitude
 from declsat.values import Relation
 
@@ -58,7 +59,7 @@ class AggregateBounds:
         names = {each: Attribute(f"aggregate {n}", each.key or "") for n, each in enumerate(form.counted)}
         atom = self._compiled.lowering.atom(substituted(form.test, names))
         operands = {read: read for read in atom.reads} | {read: each for each, read in names.items()}
-        dated = [read.key != "" and datetime in self._compiled.domains[read.key].kinds for read in atom.reads]
+        dated = [read.key != "" and self._compiled.domains[read.key].continua == (datetime,) for read in atom.reads]
         self._is_dated = any(dated)
         found = linear_difference(
             atom, [Variable(x, datetime if is_date else float) for x, is_date in enumerate(dated)]
@@ -95,22 +96,21 @@ class AggregateBounds:
                 yield [_at_most(self._clauses, summands, -sign * self._constant, self._strict), *escapes]
 
     def _extreme_clauses(self, of: Aggregate, members: Sequence[Counted], unseen: list[int]) -> Iterator[list[int]]:
-        def passes(term: Term, slot: Slot) -> int:
-            form = self._compiled.lowering.condition(substituted(self._form.test, {of: term}), self._form.positive)
-            return self._grounding.literal(form, self._asker, {**self._bound, "the extreme": slot})
+        def literal(condition: Condition, positive: bool, slot: Slot) -> int:
+            form = self._compiled.lowering.condition(condition, positive)
+            return self._grounding.literal(form, self._asker, {**self._bound, value.event: slot})
 
-        key, all_of = of.key or "", self._clauses.all_of
-        tests = {one: passes(as_quantity(Attribute("the extreme", key)), one.slot) for one in members}
+        def passes(term: Term, slot: Slot) -> int:
+            return literal(substituted(self._form.test, {of: term}), self._form.positive, slot)
+
+        value, all_of = Attribute("the extreme", of.key or ""), self._clauses.all_of
+        tests = {one: passes(as_quantity(value), one.slot) for one in members}
         nothing = all_of(passes(MISSING, self._asker), *(one.outside for one in members))
         yield [*(all_of(one.inside, test) for one, test in tests.items()), nothing, *unseen]
-        # If the extreme must not go too far, then no value may. Among numbers and dates alike, it need not be furthest.
+        # If the extreme must not go too far, then no value may. A date is exempt where numbers can take precedence.
         way = self._factors.get(of, 0) * (1 if of.function == "max" else -1)
-        if (
-            len(self._signs) == 1
-            and self._signs[0] * way > 0
-            and not {float, datetime} <= self._compiled.domains[key].kinds
-        ):
-            yield from ([one.outside, test] for one, test in tests.items())
+        for one, test in tests.items() if len(self._signs) == 1 and self._signs[0] * way > 0 else ():
+            yield [one.outside, test, NO if self._is_dated else literal(is_number(value), False, one.slot)]
 
     def _may_lower(self, of: Aggregate, sign: int) -> bool:
         factor = sign * self._factors.get(of, Fraction(0))
@@ -127,7 +127,8 @@ class AggregateBounds:
     def _value(self, slot: Slot, key: str, factor: Fraction, present: int) -> _Summand:
         cell = self._payloads.cell(slot, key)
         change = self._payloads.change(cell)
-        size = None if self._payloads.is_new_time(cell) else magnitude(self._payloads.given(cell))
+        given = self._payloads.given(cell)
+        size = magnitude(given) if given is not None and meant_kind(given) is float else None
         as_given = (self._clauses.all_of(present, -change), None if size is None else size * factor)
         return [as_given, (self._clauses.all_of(present, change), self._least_new(key, factor))]
 

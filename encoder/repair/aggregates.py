@@ -11,9 +11,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from declsat.edits.until_form import Aggregated
+from declsat.edits.until_form import TRUE, Aggregated, StrictUntil
 from declsat.encoder.repair.aggregate_bounds import AggregateBounds, Counted
 from declsat.encoder.repair.aggregate_totals import OtherCases
+from declsat.encoder.repair.by_value import SoughtValue
 from declsat.encoder.repair.definitions import NO, YES
 from declsat.encoder.repair.slots import START, Slot, Slots
 from declsat.encoder.repair.value_literals import ValueLiterals
@@ -40,8 +41,14 @@ class _Instance(NamedTuple):
 
 
 @dataclass(slots=True)
-class _AggregateClaim:
+class _Branch:
+    """A claim is split, as in `by_value`, on whether the values that its aggregates match stay as logged."""
+
     literal: int
+    asker: Slot
+    sought: dict[Aggregate, SoughtValue]
+    excuse: int
+    """The branch does not apply if this is true."""
     refutations: int = 0
     witnesses: dict[tuple[Aggregate, tuple[str, ...]], Slot] = field(default_factory=dict)
     """The newest for each aggregate and group of activities. If it is absent, slots stand for all that is counted."""
@@ -54,10 +61,11 @@ class AggregateGrounding:
         self._grounding, self._slots, self._payloads = grounding, slots, payloads
         self._compiled, self._clauses = slots.compiled, slots.clauses
         self._other_cases = OtherCases(slots.case, slots.compiled.order)
-        self._claims: dict[tuple[object, ...], _AggregateClaim] = {}
+        self._branches: dict[tuple[int, bool], _Branch] = {}
 
     def literal(self, form: Aggregated, slot: Slot, bound: BoundSlots) -> int:
-        return self._claim(form, slot, bound).literal
+        """The claim that the form holds. It means no more than the clauses that it has been given so far."""
+        return self._clauses.promise()
 
     def holds(self, candidate: Candidate, form: Aggregated, slot: Slot, bound: BoundSlots) -> bool:
         _, assumed, test, bound = self._instance(candidate, form, slot, bound)
@@ -70,30 +78,41 @@ class AggregateGrounding:
     def refute(self, candidate: Candidate, form: Aggregated, slot: Slot, bound: BoundSlots) -> None:
         """The form is false at the slot. Afterwards, its literal cannot be true on this candidate."""
         self._clauses.check_limits()
-        claim, lower = self._claim(form, slot, bound), self._compiled.lowering.condition
-        instance = self._instance(candidate, form, slot, bound, claim.refutations - _REFUTATIONS_BY_VALUE)
-        claim.refutations += 1
+        branch, lower = self._branch(candidate, form, slot, bound), self._compiled.lowering.condition
+        instance = self._instance(candidate, form, slot, bound, branch.refutations - _REFUTATIONS_BY_VALUE)
+        branch.refutations += 1
         bounds = AggregateBounds(self._grounding, self._slots, self._payloads, form, slot, bound)
-        for each in form.counted:
-            if bounds.more_may_help(each):
-                self._renew_witnesses(claim, candidate, form, each, slot)
-        members = {each: self._members(form, each, slot, claim) for each in form.counted}
-        unseen = {each: [w.present for (of, _), w in claim.witnesses.items() if of == each] for each in form.counted}
         options = [
             self._grounding.literal(lower(instance.test, form.positive), slot, instance.bound),
             self._grounding.literal(lower(instance.assumed, False), slot, instance.bound),
         ]
+        members, unseen = {}, {}
         for each, counted in instance.counted.items():
+            if bounds.more_may_help(each):
+                self._renew_witnesses(branch, candidate, form, each)
+            newest = [witness for (of, _), witness in branch.witnesses.items() if of == each]
+            older = (other for other in self._slots.of(frozenset(each.activities)) if other not in newest)
+            found = (self._member(branch, form, each, other) for other in older)
+            members[each] = [one for one in found if one.inside != NO or one.slot in counted]
+            unseen[each] = [witness.present for witness in newest]
             options += [one.outside if one.slot in counted else one.inside for one in members[each]] + unseen[each]
-        self._clauses.define(claim.literal, [option for option in options if option != NO])
-        if claim.bounded != (size := sum(map(len, members.values()))):
-            claim.bounded = size
-            for clause in bounds.clauses(members, unseen, self._other_cases):
-                self._clauses.define(claim.literal, [option for option in clause if option != NO])
+        clauses = [options]
+        if branch.bounded != (size := sum(map(len, members.values()))):
+            branch.bounded = size
+            clauses += bounds.clauses(members, unseen, self._other_cases)
+        for clause in clauses:
+            self._clauses.define(branch.literal, [option for option in (branch.excuse, *clause) if option != NO])
 
-    def _claim(self, form: Aggregated, slot: Slot, bound: BoundSlots) -> _AggregateClaim:
-        key = (form, slot, *(bound[name] for name in form.names))
-        return self._claims.get(key) or self._claims.setdefault(key, _AggregateClaim(self._clauses.promise()))
+    def _branch(self, candidate: Candidate, form: Aggregated, asker: Slot, bound: BoundSlots) -> _Branch:
+        literal, sought_by = self._grounding.literal(form, asker, bound), self._grounding.by_value.sought_by
+        seekers = {each: StrictUntil(TRUE, inside, True, True) for each, (inside, _) in form.counted.items()}
+        sought = {each: value for each, seeker in seekers.items() if (value := sought_by(seeker, {ASKER: asker}))}
+        changes = [value.change for value in sought.values()]
+        as_logged = not any(self._payloads.changes.get(cell) in changes for cell in candidate.values)
+        if (literal, as_logged) not in self._branches:
+            excuse = self._clauses.any_of(*changes) if as_logged else self._clauses.all_of(*(-x for x in changes))
+            self._branches[literal, as_logged] = _Branch(literal, asker, sought if as_logged else {}, excuse)
+        return self._branches[literal, as_logged]
 
     def _instance(
         self, candidate: Candidate, form: Aggregated, asker: Slot, bound: BoundSlots, along: int = -1
@@ -130,37 +149,36 @@ class AggregateGrounding:
                 terms[each] = {"count": count, "sum": added, "avg": Arithmetic(added, "/", count)}[each.function]
         return _Instance(counted, all_of(*assumed), substituted(form.test, terms), named)
 
-    def _members(self, form: Aggregated, of: Aggregate, asker: Slot, claim: _AggregateClaim) -> list[Counted]:
-        """The slots that may be counted, but for the claim's newest witnesses."""
-        newest = [witness for (each, _), witness in claim.witnesses.items() if each == of]
-        slots = (slot for slot in self._slots.of(frozenset(of.activities)) if slot not in newest)
-        return [one for slot in slots if (one := self._member(form, of, asker, slot)).inside != NO]
-
-    def _member(self, form: Aggregated, of: Aggregate, asker: Slot, slot: Slot) -> Counted:
-        placed = YES
+    def _member(self, branch: _Branch, form: Aggregated, of: Aggregate, slot: Slot) -> Counted:
+        asker, clauses, placed = branch.asker, self._clauses, YES
         if of.scope != "all":
             placed = self._slots.precedes(*((slot, asker) if of.scope == "earlier" else (asker, slot)))
         if placed == NO or (slot is not asker and slot.event == asker.event):
             return Counted(slot, NO, YES)
         inside, outside = (self._grounding.literal(way, slot, {ASKER: asker}) for way in form.counted[of])
         present = YES if slot is asker else slot.present
+        has_value = self._grounding.by_value.may_have(slot, branch.sought[of]) if of in branch.sought else YES
         return Counted(
-            slot, self._clauses.all_of(present, placed, inside), self._clauses.any_of(-present, -placed, outside)
+            slot, clauses.all_of(present, placed, has_value, inside), clauses.any_of(-present, -placed, outside)
         )
 
-    def _renew_witnesses(
-        self, claim: _AggregateClaim, candidate: Candidate, form: Aggregated, of: Aggregate, asker: Slot
-    ) -> None:
+    def _renew_witnesses(self, branch: _Branch, candidate: Candidate, form: Aggregated, of: Aggregate) -> None:
         for activities, price in self._compiled.insertable(frozenset(of.activities)):
-            older = claim.witnesses.get((of, activities))
+            older = branch.witnesses.get((of, activities))
             if older is not None and older not in candidate.activities:
                 continue
             if self._slots.closed:
-                claim.witnesses.pop((of, activities), None)
+                branch.witnesses.pop((of, activities), None)
                 continue
-            parent = START if of.scope == "all" else asker
+            parent = START if of.scope == "all" else branch.asker
             witness = self._grounding.witness(parent, form, activities, price, of.scope != "earlier", pinned=False)
-            claim.witnesses[of, activities] = witness
-            for needed in (claim.literal, asker.present, older.present if older else YES):
+            branch.witnesses[of, activities] = witness
+            if of in branch.sought:
+                self._grounding.by_value.dedicate(witness, branch.sought[of])
+            if older is not None:
+                self._clauses.lemma(-witness.present, older.present)
+            for needed in (branch.literal, branch.asker.present):
                 self._clauses.lemma(-witness.present, needed)
-            self._clauses.define(YES, [-witness.present, self._member(form, of, asker, witness).inside])
+            for change in (value.change for value in branch.sought.values()):
+                self._clauses.lemma(-witness.present, -change)
+            self._clauses.define(YES, [-witness.present, self._member(branch, form, of, witness).inside])
