@@ -8,13 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, partial
-from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from declsat.edits.cases import EMPTY_CASE
-from declsat.edits.costs import OTHERS, Costs
 from declsat.edits.problem import RepairProblem
 from declsat.engines.portfolio import Method
 from declsat.engines.rewriting import rewrite
@@ -26,14 +24,14 @@ from declsat.log.moves import Move, MoveKind, RepairStatus, TraceRepair
 from declsat.model.model import Model
 from declsat.relational.evaluator import Evaluation, evaluate
 from declsat.repairing.edited_activities import COLUMNS, COUNTED, activity_records, activity_section, kinds_of
-from declsat.repairing.lateness import misplaced_cases
+from declsat.repairing.hints import cost_options, shift_hints
 from declsat.repairing.verifying import Judged, Replayed
 from declsat.repairing.work import CaseGroup, RepairWorker, Verdict
 from declsat.report.counts import rule_columns, verdict_counts
 from declsat.report.findings import Findings
 from declsat.report.json_types import move_record, plain, records
 from declsat.report.viewable import Viewable
-from declsat.report.wording import counted, number, score
+from declsat.report.wording import number, score
 from declsat.values import from_microseconds
 
 if TYPE_CHECKING:
@@ -219,7 +217,7 @@ class RepairResult(Viewable):
     def _findings(self) -> Findings:
         statuses, problem = Counter(verdict.status for verdict in self._verdicts), self._problem
         shortfalls = {label: number(statuses[status]) for status, label in _SHORTFALLS.items() if statuses[status]}
-        costs = _cost_options(problem.costs)
+        costs = cost_options(problem.costs)
         prices = {edit: ", ".join(entries) for edit, entries in costs.items() if entries}
         return Findings(
             title="Repair report",
@@ -246,14 +244,7 @@ class RepairResult(Viewable):
 
     @cached_property
     def _remarks(self) -> list[str]:
-        if self._problem.costs.allows_shifts:
-            return []
-        cases = misplaced_cases(self._events, self._problem, self._before.holds)
-        hint = (
-            f"In {counted(cases, 'case')} an event came too late, too early or out of order. "
-            "With --shift 1 (shift=1), a repair may move it instead of adding or deleting events."
-        )
-        return [hint] if cases else []
+        return shift_hints(self._events, self._problem, self._before.holds)
 
     @cached_property
     def _activity_records(self) -> list[dict[str, Any]]:
@@ -279,17 +270,6 @@ class RepairResult(Viewable):
         moves = moves_of(activities, log.times[rows].tolist(), script, new_times)
         violated = tuple(np.flatnonzero(~self._after.holds[trace]).tolist())
         return TraceRepair(log.cases[trace], verdict.status, cost, bound, moves, violated, verdict.obstacle)
-
-
-def _cost_options(costs: Costs) -> dict[str, list[str]]:
-    """The costs that are not the default ones, by edit, as the command line spells them."""
-
-    def entry(name: str, price: int | None) -> str:
-        return ("" if name == OTHERS else f"{name}=") + ("inf" if price is None else str(costs.unscaled(price)))
-
-    tables = {"insert": costs.inserts, "delete": costs.deletes, "modify": costs.modifies, "shift": costs.shifts}
-    given = {edit: list(starmap(entry, table.items())) for edit, table in tables.items()}
-    return {edit: [each for each in given[edit] if each != ("inf" if edit == "shift" else "1")] for edit in given}
 
 
 def _head(repair: TraceRepair) -> dict[str, Any]:

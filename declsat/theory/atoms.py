@@ -48,6 +48,7 @@ class TheoryAtom:
         )
         """Whether it asks more of values than which of them are equal."""
         self.evaluators = tuple(self._compile(side) for side in self.sides)
+        self._passing = tuple(self.relations(True)[0])  # An Enum is slow to hash, so this is no set.
         self._members = (
             frozenset(member.value for member in test.members) if isinstance(test, Membership) else frozenset()
         )
@@ -60,7 +61,7 @@ class TheoryAtom:
         holds, test = self.order.holds, self.test
         left = self.evaluators[0](values)
         if isinstance(test, Comparison):
-            return holds(left, test.comparator, self.evaluators[1](values))
+            return self.order.relate(left, self.evaluators[1](values)) in self._passing
         if type(left) is self._members_type:
             return (left in self._members) != test.negated
         if test.negated:

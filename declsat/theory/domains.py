@@ -64,11 +64,8 @@ class ValueDomain:
             sizes = [magnitude(value) if meant_kind(value) is kind else None for value in self.declared.values]
             finite = [size for size in sizes if size is not None]
             return (min(finite), max(finite)) if len(finite) == len(sizes) > 0 else (None, None)
-        return (
-            (magnitude(datetime.min), magnitude(datetime.max.replace(microsecond=0)))
-            if kind is datetime
-            else (None, None)
-        )
+        last_second = datetime.max.replace(microsecond=0)  # A whole one keeps new dates in whole seconds.
+        return (magnitude(datetime.min), magnitude(last_second)) if kind is datetime else (None, None)
 
     @cached_property
     def usual_range(self) -> Range | None:

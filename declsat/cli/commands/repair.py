@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from declsat.cli.options.costs import CostOptions
 from declsat.cli.options.inputs import LogOptions, LogPath, ModelOptions, ModelPath
@@ -64,7 +64,7 @@ def repair(
     output.check(*logs, inputs=[log, model])
     for path in logs:
         check_log_suffix(path)
-    settings = costs.arguments() | vars(meaning) | vars(search) | {"events_per_batch": events_per_batch}
+    settings: dict[str, Any] = costs.arguments() | vars(meaning) | vars(search) | {"events_per_batch": events_per_batch}
     with solving.running("Repairing") as how:
         result = repairing.repair(reading.log_file(log), modelling.read(model), **settings, **how)
     for path in logs:

@@ -1,18 +1,41 @@
-"""Which cases break a rule only through the order or the times of their events, as a shift could mend."""
+"""The flags that a summary suggests: the costs to repeat, and --shift where an order or a window was broken."""
 
 from dataclasses import replace
+from itertools import starmap
 
 import numpy as np
 
+from declsat.edits.costs import OTHERS, Costs
 from declsat.edits.problem import RepairProblem
 from declsat.log.columns import Mask
 from declsat.log.log import Log
 from declsat.model.constraints import Constraint, FormulaConstraint
 from declsat.model.templates import TEMPLATES, Direction, Kind
 from declsat.repairing.verifying import EVENTS_PER_BATCH, judge
+from declsat.report.wording import counted
 
 
-def misplaced_cases(log: Log, problem: RepairProblem, holds: Mask) -> int:
+def cost_options(costs: Costs) -> dict[str, list[str]]:
+    """The costs that are not the default ones, by edit, as the command line spells them."""
+
+    def entry(name: str, price: int | None) -> str:
+        return ("" if name == OTHERS else f"{name}=") + ("inf" if price is None else str(costs.unscaled(price)))
+
+    tables = {"insert": costs.inserts, "delete": costs.deletes, "modify": costs.modifies, "shift": costs.shifts}
+    given = {edit: list(starmap(entry, table.items())) for edit, table in tables.items()}
+    return {edit: [each for each in given[edit] if each != ("inf" if edit == "shift" else "1")] for edit in given}
+
+
+def shift_hints(log: Log, problem: RepairProblem, holds: Mask) -> list[str]:
+    if problem.costs.allows_shifts or not (cases := _misplaced_cases(log, problem, holds)):
+        return []
+    return [
+        f"In {counted(cases, 'case')} an event came too late, too early or out of order. "
+        "With --shift 1 (shift=1), a repair may move it instead of adding or deleting events."
+    ]
+
+
+def _misplaced_cases(log: Log, problem: RepairProblem, holds: Mask) -> int:
     """The number of cases that violate a constraint and yet satisfy it once order and windows are left aside."""
     broken = np.flatnonzero(~holds.all(axis=0)).tolist()
     relaxed = {rule: form for rule in broken if (form := _timeless(problem.model[rule])) != problem.model[rule]}
