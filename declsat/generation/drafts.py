@@ -8,8 +8,8 @@ import numpy as np
 
 from declsat.automata.letters import ActivityLetters, Alphabet, TruthPattern
 from declsat.edits.compiled_model import CompiledModel
-from declsat.generation.random_values import random_times, sample_values, typical_gaps
-from declsat.log.columns import ABSENT, Column, Rows
+from declsat.generation.random_values import keys_near_event_time, random_times, sample_values, times_near, typical_gaps
+from declsat.log.columns import ABSENT, NO_TIME, Column, Moments, Rows
 from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY
 from declsat.log.log import Log
 from declsat.model.conditions import attributes_in
@@ -39,6 +39,10 @@ class Drafter:
         self._values = {key: sample_values(compiled, key, values_per_key, random) for key in keys}
         pairs = (reads for test in model.tests if len(reads := set(attributes_in(test))) > 1)
         self._correlated = {read.key for reads in pairs for read in reads}
+        tested_alone = {key for letters in alphabet.of_activity.values() for key in letters.atoms}
+        self._near_event_time = {
+            key: gap for key, gap in keys_near_event_time(compiled).items() if key not in tested_alone
+        }
         self._edges = {name: list(self._edges_of(letters)) for name, letters in alphabet.of_activity.items()}
         self.frequencies = np.zeros(len(alphabet.activities))
         """By letter. Activities are equally frequent, and so are the letters of one."""
@@ -58,19 +62,17 @@ class Drafter:
                 drawn = random.choice(allowed, len(chosen := rows[some]))
                 wished = shared[key][chosen] if key in shared else drawn
                 codes[key][chosen] = np.where(np.isin(wished, allowed), wished, drawn)
-        of_cases = {key: random.integers(len(self._values[key]), size=len(words)) for key in self._case_keys}
-        return Log(
-            cases,
-            np.append(0, np.cumsum(lengths)),
-            [str(name) for name in activities.values],
-            activities.codes,
-            random_times(starts, lengths, self._gaps, random),
-            {key: Column(own.astype(np.int32), self._values[key]) for key, own in codes.items()},
-            {
-                key.removeprefix(CASE_PREFIX): Column(own.astype(np.int32), self._values[key])
-                for key, own in of_cases.items()
-            },
-        )
+        times = random_times(starts, lengths, self._gaps, random)
+        columns = {key: Column(own.astype(np.int32), self._values[key]) for key, own in codes.items()}
+        for key in filter(codes.__contains__, self._near_event_time):
+            near = times_near(times, case_of, self._near_event_time[key], random)
+            columns[key] = Moments.column(np.where(codes[key] == ABSENT, NO_TIME, near))
+        of_cases = {key.removeprefix(CASE_PREFIX): self._any_values(key, len(words)) for key in self._case_keys}
+        names = [str(name) for name in activities.values]
+        return Log(cases, np.append(0, np.cumsum(lengths)), names, activities.codes, times, columns, of_cases)
+
+    def _any_values(self, key: str, count: int) -> Column:
+        return Column(self._random.integers(len(self._values[key]), size=count, dtype=np.int32), self._values[key])
 
     def _keys_of(self, activity: str) -> list[str]:
         """What conditions read, and what the model binds to the activity and declares values for."""

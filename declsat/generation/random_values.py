@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from declsat.edits.compiled_model import CompiledModel
 from declsat.log.columns import Rows
-from declsat.log.events import CASE_PREFIX
+from declsat.log.events import CASE_PREFIX, TIME_KEY
 from declsat.model.conditions import Within
 from declsat.model.model import Enumeration, Model, Range
 from declsat.theory.domains import meant
@@ -85,3 +85,21 @@ def random_times(starts: Rows, lengths: Rows, gaps: NDArray[np.float64], random:
     steps = np.ceil(random.exponential(pace) / grain).astype(np.int64) * grain
     running, firsts = np.append(0, np.cumsum(steps)), np.cumsum(lengths) - lengths
     return np.asarray(running[:-1] + np.repeat(starts - running[firsts], lengths))
+
+
+def keys_near_event_time(compiled: CompiledModel) -> dict[str, float]:
+    """The keys of dates that conditions compare with the timestamp, each with a usual distance in microseconds."""
+    distances = {}
+    for atom in compiled.all_atoms:
+        if TIME_KEY in (keys := [read.key for read in atom.reads]):
+            seconds = max((abs(value) for value in atom.constants if isinstance(value, int | float)), default=0)
+            dated = (key for key in keys if key != TIME_KEY and datetime in compiled.domains[key].kinds)
+            distances |= dict.fromkeys(dated, min(seconds * SECOND or DAY, _LONGEST_GAP))
+    return {key: distance for key, distance in distances.items() if compiled.domains[key].declared is None}
+
+
+def times_near(times: Rows, case_of: Rows, distance: float, random: np.random.Generator) -> Rows:
+    """Each case keeps to one side of its events' times, and to a scale of its own."""
+    cases = case_of.max(initial=0) + 1
+    scales = distance * random.choice([-1, 1], cases) * 4.0 ** random.uniform(-1, 1, cases)
+    return np.asarray(times + (scales[case_of] * random.random(len(times)) // SECOND).astype(np.int64) * SECOND)

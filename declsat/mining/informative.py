@@ -7,11 +7,12 @@ only because an activity is rare rejects hardly any of them, and neither does a 
 
 from collections.abc import Sequence
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from declsat.log.columns import Rows
+from declsat.log.columns import Mask, Rows
 from declsat.log.log import Log
 from declsat.mining.fitting import ViolationMatrix, distinct_rows, violation_matrix
 from declsat.model.constraints import TemplateConstraint
@@ -19,7 +20,7 @@ from declsat.model.templates import Kind
 from declsat.relational.selections import Selections
 from declsat.values import ValueOrder
 
-_NEAR_MISSES = 4000
+_NEAR_MISSES = 8000
 _THRIFTS = (0, 1, 3, 10, 30)
 """How dearly a lost case counts against a gain. Each is tried, and the best outcome taken."""
 
@@ -32,11 +33,11 @@ def most_informative(
         return []
     violations = violation_matrix(selections, candidates)
     originals, changed = near_misses(selections.log)
-    rejected = violation_matrix(Selections(changed, ValueOrder()), candidates) > violations[originals]
-    rejected, clarity = rejected.astype(np.int32), np.array([_clarity(each) for each in candidates])
-    matrix, cases = distinct_rows(violations)
-    choices = [_greedy(rejected, clarity, matrix, cases, max_rules, spare_cases, thrift) for thrift in _THRIFTS]
-    return max(choices, key=lambda chosen: np.count_nonzero(rejected[:, chosen].sum(axis=1)))
+    rejected = violation_matrix(Selections(changed, ValueOrder()), candidates)
+    caught = (rejected > violations[originals]).astype(np.int32)
+    coverage = _Coverage(rejected, caught, *distinct_rows(violations), np.array(list(map(_clarity, candidates))))
+    choices = [coverage.greedy(max_rules, spare_cases, thrift) for thrift in _THRIFTS]
+    return np.flatnonzero(max(choices, key=lambda chosen: np.count_nonzero(caught @ chosen))).tolist()
 
 
 def near_misses(log: Log) -> tuple[Rows, Log]:
@@ -72,30 +73,33 @@ def _clarity(constraint: TemplateConstraint) -> float:
     template = constraint.template
     if template.arity == 1:
         return 2
-    return 1 if template.kind is Kind.RELATION and not template.forbids else 0.4
+    return 1 if template.kind is Kind.RELATION and not template.forbids else 0.3
 
 
-def _greedy(
-    rejected: ViolationMatrix,
-    clarity: NDArray[np.float64],
-    violations: ViolationMatrix,
-    cases: Rows,
-    max_rules: int,
-    spare_cases: int,
-    thrift: float,
-) -> list[int]:
-    chosen = np.zeros(len(clarity), dtype=np.bool_)
-    while chosen.sum() < max_rules:
-        lost = violations @ chosen > 0
-        further = violations.T @ (cases * ~lost)
-        gains = (rejected.T @ (rejected @ chosen == 0)) * (further <= spare_cases - cases @ lost)
-        if not gains.any():
-            break
-        chosen[(gains * clarity / (1 + thrift * further / max(spare_cases, 1))).argmax()] = True
-        # A later choice can leave an earlier one with nothing of its own to say.
-        while (idle := chosen & (rejected.T @ (rejected @ chosen == 1) == 0)).any():
-            chosen[idle.argmax()] = False
-    return np.flatnonzero(chosen).tolist()
+class _Coverage(NamedTuple):
+    rejected: ViolationMatrix
+    """Of the near misses."""
+    caught: ViolationMatrix
+    """The same, where the original case satisfies the constraint."""
+    violations: ViolationMatrix
+    """Of the distinct kinds of real case, each of which stands for `cases`."""
+    cases: Rows
+    clarity: NDArray[np.float64]
+
+    def greedy(self, max_rules: int, spare_cases: int, thrift: float) -> Mask:
+        chosen, tried = np.zeros((2, len(self.clarity)), dtype=np.bool_)
+        while chosen.sum() < max_rules:
+            lost = self.violations @ chosen > 0
+            further = self.violations.T @ (self.cases * ~lost)
+            within_reach = ~tried & (further <= spare_cases - self.cases @ lost)
+            if not (gains := (self.caught.T @ (self.rejected @ chosen == 0)) * within_reach).any():
+                break
+            best = (gains * self.clarity / (1 + thrift * further / max(spare_cases, 1))).argmax()
+            chosen[best] = tried[best] = True
+            # A later choice can leave an earlier one with nothing of its own to say.
+            while (idle := chosen & (self.caught.T @ (self.rejected @ chosen == 1) == 0)).any():
+                chosen[idle.argmax()] = False
+        return np.asarray(chosen)
 
 
 def in_process_order(selections: Selections, constraints: Sequence[TemplateConstraint]) -> list[int]:

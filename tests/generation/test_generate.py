@@ -65,6 +65,13 @@ def test_what_chance_cannot_meet_is_solved():
     assert all(3 <= length <= 6 for length in log.lengths)
 
 
+def test_a_date_that_is_compared_with_the_timestamp_lies_near_it():
+    log = generate("Existence[a]\nAbsence[a] |A.time:timestamp - A.start > 2h or A.start > A.time:timestamp", length=3)
+    durations = {(event.timestamp - event.payload["start"]).total_seconds() for trace in log for event in trace}
+    assert len(durations) > 40
+    assert all(0 <= seconds <= 7200 for seconds in durations)
+
+
 def test_a_rule_that_chance_avoids_is_activated_all_the_same():
     model = "Existence[c]\nChain Response[a, b] | |T.y = A.x + 0.123"
     assert evaluate(generate(model, 20, length=4), declsat.parse_model(model)).activated[:, 1].sum() >= 2
