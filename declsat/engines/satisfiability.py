@@ -36,6 +36,7 @@ _MOST_RULES_TIMES_ACTIVITIES = 100_000
 """Past this, the alphabet of the automata takes too long to prepare."""
 
 _NOT_SOUGHT = "the model is too large to seek that"
+_ONE_CASE_ONLY = "no log of one case shows it, but rules on other cases may allow it in a longer log"
 _NO_EVENTS = Trace("witness", ())
 
 
@@ -82,9 +83,7 @@ class Satisfier:
         own = [rule for rule in chosen if not self._reads_other_cases(rule)]
         outcome = self._solve(chosen)
         if outcome == INFEASIBLE and len(own) < len(chosen) and (outcome := self._solve(own)) != INFEASIBLE:
-            return Outcome(
-                None, 0, "no log of one case shows it, and rules on other cases may allow it in a longer log"
-            )
+            return Outcome(None, 0, _ONE_CASE_ONLY)
         return outcome
 
     def edited(self, draft: Trace, chosen: Sequence[int], thorough: bool) -> Trace | None:

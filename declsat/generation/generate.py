@@ -1,35 +1,28 @@
 """`generate`: a log of random cases that satisfy a model, or that violate just one of its rules."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import replace
-from fractions import Fraction
-from typing import TypeAlias
 
 import numpy as np
 
-from declsat import limits
 from declsat.edits.cases import INFEASIBLE
 from declsat.edits.costs import Costs
 from declsat.engines.portfolio import DEFAULT_TIMEOUT
 from declsat.engines.satisfiability import Satisfier, other_activity
-from declsat.errors import CrossCheckError, LimitError, ModelError, OptionError, SolverError, check_whole, warn
+from declsat.errors import CrossCheckError, ModelError, SolverError, check_whole, warn
+from declsat.generation.options import Length, lengths_of, violation_counts
 from declsat.generation.request import Goal, Request
 from declsat.generation.sampler import Sampler
-from declsat.inputs.arguments import check_semantics, check_share
+from declsat.inputs.arguments import check_semantics
 from declsat.log.columns import Column, Rows
 from declsat.log.log import Log
-from declsat.model.model import Model
 from declsat.model.reading import ModelSource, read_model
 from declsat.relational.evaluator import Evaluation, evaluate
 from declsat.report.wording import constraint_text, counted
 from declsat.runtime.deadlines import seconds_allowed
 from declsat.runtime.progress import Progress, reporter
 from declsat.values import Missing, Vacuous
-
-Length: TypeAlias = int | tuple[int, int] | range | str
-"""A number of events, or the least and the most: `(10, 30)`, `"10..30"` or `range(10, 31)`."""
 
 VIOLATES_KEY = "violates"
 
@@ -65,8 +58,8 @@ def generate(
     """
     check_semantics(vacuous, missing)
     rules, count, report = read_model(model), check_whole("cases", cases, 1), reporter(progress)
-    violations, seconds = _violations(rules, violate or {}, count), seconds_allowed(timeout)
-    lengths = _default_lengths(Satisfier.of(rules, seconds, missing, vacuous)) if length is None else _lengths(length)
+    violations, seconds = violation_counts(rules, violate or {}, count), seconds_allowed(timeout)
+    lengths = _default_lengths(Satisfier.of(rules, seconds, missing, vacuous)) if length is None else lengths_of(length)
     request = Request(rules, count, lengths, violations, check_whole("seed", seed, 0), seconds, missing, vacuous)
     if rules.activities:
         try:
@@ -195,39 +188,3 @@ def _default_lengths(satisfier: Satisfier) -> range:
     plan = satisfier.ask(range(len(satisfier.compiled.model))).plan
     least = max(1, len(plan.inserted) if plan else 0)
     return range(least, least + _DEFAULT_SPREAD + 1)
-
-
-def _lengths(length: Length) -> range:
-    ends: tuple[object, ...] = tuple(length) if isinstance(length, tuple | list) else (length, length)
-    if isinstance(length, range) and length.step == 1:
-        ends = (length.start, length.stop - 1)
-    elif isinstance(length, str) and (found := re.fullmatch(r"\s*([0-9]{1,9})\s*(?:\.\.\s*([0-9]{1,9})\s*)?", length)):
-        ends = (int(found[1]), int(found[2] or found[1]))
-    match ends:
-        case (int() | np.integer() as least, int() | np.integer() as most) if 0 <= least <= most:
-            if most > limits.MAX_COUNT:
-                raise LimitError(f"a generated case can have at most {limits.MAX_COUNT:,} events, not {most:,}")
-            return range(least, most + 1)
-    raise OptionError(f"length must be a number of events, or the least and the most, as in 10..30; not {length!r}")
-
-
-def _violations(model: Model, shares: Mapping[str, float] | Mapping[int, float], cases: int) -> dict[int, int]:
-    """The number of cases for each rule. Halves are rounded up, for as long as there are cases left."""
-    if not isinstance(shares, Mapping):
-        raise OptionError(f"violate must map rules to shares, as in {{'ship': 0.2}}; not {shares!r}")
-    exact = {
-        model.position_of(rule): Fraction(str(check_share(f"the share that violates {rule}", share)))
-        for rule, share in shares.items()
-    }
-    if len(exact) < len(shares):
-        raise OptionError("violate names one rule twice")
-    if sum(exact.values()) > 1 + 1e-9:
-        raise OptionError("a case violates one rule at most, so the shares to violate cannot add up to more than 1")
-    counts: dict[int, int] = {}
-    for rule, share in sorted(exact.items()):
-        counts[rule] = min(math.floor(share * cases + Fraction(1, 2)), cases - sum(counts.values()))
-        if share and not counts[rule]:
-            warn(
-                f"a share of {float(share):g} is none of {counted(cases, 'case')}, so none violates {model.cite(rule)}"
-            )
-    return {rule: count for rule, count in counts.items() if count}

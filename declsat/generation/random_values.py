@@ -89,13 +89,15 @@ def random_times(starts: Rows, lengths: Rows, gaps: NDArray[np.float64], random:
 
 def keys_near_event_time(compiled: CompiledModel) -> dict[str, float]:
     """The keys of dates that conditions compare with the timestamp, each with a usual distance in microseconds."""
-    distances = {}
+    seconds: dict[str, float] = {}
     for atom in compiled.all_atoms:
-        if TIME_KEY in (keys := [read.key for read in atom.reads]):
-            seconds = max((abs(value) for value in atom.constants if isinstance(value, int | float)), default=0)
-            dated = (key for key in keys if key != TIME_KEY and datetime in compiled.domains[key].kinds)
-            distances |= dict.fromkeys(dated, min(seconds * SECOND or DAY, _LONGEST_GAP))
-    return {key: distance for key, distance in distances.items() if compiled.domains[key].declared is None}
+        keys = [read.key for read in atom.reads]
+        named = [abs(value) for value in atom.constants if isinstance(value, int | float)]
+        for key in keys if TIME_KEY in keys else ():
+            domain = compiled.domains[key]
+            if key != TIME_KEY and domain.declared is None and datetime in domain.kinds:
+                seconds[key] = max([seconds.get(key, 0), *named])
+    return {key: min(most * SECOND or DAY, _LONGEST_GAP) for key, most in seconds.items()}
 
 
 def times_near(times: Rows, case_of: Rows, distance: float, random: np.random.Generator) -> Rows:

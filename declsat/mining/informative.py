@@ -16,7 +16,7 @@ from declsat.log.columns import Mask, Rows
 from declsat.log.log import Log
 from declsat.mining.fitting import ViolationMatrix, distinct_rows, violation_matrix
 from declsat.model.constraints import TemplateConstraint
-from declsat.model.templates import Kind
+from declsat.model.templates import Kind, Scope
 from declsat.relational.selections import Selections
 from declsat.values import ValueOrder
 
@@ -35,7 +35,9 @@ def most_informative(
     originals, changed = near_misses(selections.log)
     rejected = violation_matrix(Selections(changed, ValueOrder()), candidates)
     caught = (rejected > violations[originals]).astype(np.int32)
-    coverage = _Coverage(rejected, caught, *distinct_rows(violations), np.array(list(map(_clarity, candidates))))
+    shares = {name: selections.tables.occurrences(name).present.mean() for name in selections.log.activities}
+    interest = [_clarity(each) * min(shares[name] for name in each.first + each.second) ** 0.5 for each in candidates]
+    coverage = _Coverage(rejected, caught, *distinct_rows(violations), np.array(interest))
     choices = [coverage.greedy(max_rules, spare_cases, thrift) for thrift in _THRIFTS]
     return np.flatnonzero(max(choices, key=lambda chosen: np.count_nonzero(caught @ chosen))).tolist()
 
@@ -73,7 +75,9 @@ def _clarity(constraint: TemplateConstraint) -> float:
     template = constraint.template
     if template.arity == 1:
         return 2
-    return 1 if template.kind is Kind.RELATION and not template.forbids else 0.3
+    if template.forbids:
+        return 0.3 if template.scope is Scope.TRACE else 0.1
+    return 1 if template.kind is Kind.RELATION else 0.3
 
 
 class _Coverage(NamedTuple):
@@ -84,17 +88,18 @@ class _Coverage(NamedTuple):
     violations: ViolationMatrix
     """Of the distinct kinds of real case, each of which stands for `cases`."""
     cases: Rows
-    clarity: NDArray[np.float64]
+    interest: NDArray[np.float64]
+    """What a constraint's gain is multiplied by: more if it is clear, and if its activities are common."""
 
     def greedy(self, max_rules: int, spare_cases: int, thrift: float) -> Mask:
-        chosen, tried = np.zeros((2, len(self.clarity)), dtype=np.bool_)
+        chosen, tried = np.zeros((2, len(self.interest)), dtype=np.bool_)
         while chosen.sum() < max_rules:
             lost = self.violations @ chosen > 0
             further = self.violations.T @ (self.cases * ~lost)
             within_reach = ~tried & (further <= spare_cases - self.cases @ lost)
             if not (gains := (self.caught.T @ (self.rejected @ chosen == 0)) * within_reach).any():
                 break
-            best = (gains * self.clarity / (1 + thrift * further / max(spare_cases, 1))).argmax()
+            best = (gains * self.interest / (1 + thrift * further / max(spare_cases, 1))).argmax()
             chosen[best] = tried[best] = True
             # A later choice can leave an earlier one with nothing of its own to say.
             while (idle := chosen & (self.caught.T @ (self.rejected @ chosen == 1) == 0)).any():

@@ -20,6 +20,9 @@ from declsat.runtime.progress import Progress
 
 _Tallies: TypeAlias = dict[CountedTemplate, Tally]
 
+_RARE = 0.1
+"""An activity is rare below this share of the cases that the commonest one has."""
+
 
 class Miner:
     def __init__(self, selections: Selections, space: SearchSpace, thresholds: Thresholds) -> None:
@@ -32,10 +35,10 @@ class Miner:
         self.wanted_activities = tuple(name for name in self._names if name in wanted)
 
     def among_commonest(self, count: int) -> "Miner":
-        """The same, on only so many of its activities: those that most cases have."""
-        narrower = copy(self)
-        ranks = np.argsort(-self._everything.cases_with * self._wanted, kind="stable").argsort()
-        narrower._wanted = self._wanted & (ranks < count)
+        """The same, on at most so many of its activities: those that most cases have, and no rare ones."""
+        narrower, cases = copy(self), self._everything.cases_with * self._wanted
+        ranks = np.argsort(-cases, kind="stable").argsort()
+        narrower._wanted = self._wanted & (ranks < count) & (cases >= _RARE * cases.max(initial=0))
         return narrower
 
     def run(self, prune: bool, report: Progress) -> tuple[list[TemplateConstraint], Tally]:

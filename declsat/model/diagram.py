@@ -1,7 +1,7 @@
 """A model as a picture: which rules to show, and their layout by Graphviz. `diagram_notation` has the symbols."""
 
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.util import find_spec
@@ -15,6 +15,9 @@ from declsat.model.templates import Direction, Kind
 from declsat.runtime.files import whole_file
 
 READABLE_RULES = 40
+
+# Kinds of rule, from those that tell a reader most.
+_PRESENCE, _ORDER, _OTHER, _COMPANY, _SHORTCUT, _CHOICE, _PROHIBITION = range(7)
 
 _DOTS_PER_INCH = 144
 _FORMATS = {".svg": "svg", ".png": "png", ".dot": "dot", ".gv": "dot"}
@@ -62,13 +65,14 @@ def has_graphviz() -> bool:
 def main_rules(model: Model, max_rules: int, marks: Mapping[int, str]) -> list[int]:
     """The marked, heavy and named rules first; then those that say most, among the best connected activities."""
     check_whole("max_rules", max_rules, 1)
-    links = Counter(name for rule in model if _vagueness(rule) <= 1 for name in _arguments(rule))
-    place_of_mark = {position: place for place, position in enumerate(marks)}
+    links = Counter(name for rule in model if _vagueness(rule) <= _ORDER for name in _arguments(rule))
+    place_of_mark, shortcuts = {position: place for place, position in enumerate(marks)}, _shortcuts(model)
 
     def priority(position: int) -> tuple[float, ...]:
         rule = model[position]
         connected = min((links[name] for name in _arguments(rule)), default=0)
-        return place_of_mark.get(position, len(marks)), -rule.weight, not rule.name, _vagueness(rule), -connected
+        vagueness = _SHORTCUT if position in shortcuts else _vagueness(rule)
+        return place_of_mark.get(position, len(marks)), -rule.weight, not rule.name, vagueness, -connected
 
     return sorted(sorted(range(len(model)), key=priority)[:max_rules])
 
@@ -77,18 +81,29 @@ def _arguments(rule: Constraint) -> tuple[str, ...]:
     return () if isinstance(rule, FormulaConstraint) else rule.first + rule.second
 
 
+def _shortcuts(model: Model) -> set[int]:
+    """The orders from a to c where the model also has orders from a to some b, and from b to c."""
+    orders = {
+        at: names for at, rule in enumerate(model) if _vagueness(rule) == _ORDER and len(names := _arguments(rule)) == 2
+    }
+    later, earlier = defaultdict(set), defaultdict(set)
+    for first, second in orders.values():
+        later[first].add(second)
+        earlier[second].add(first)
+    return {at for at, (first, second) in orders.items() if later[first] & earlier[second]}
+
+
 def _vagueness(rule: Constraint) -> int:
-    """What must happen, and in which order, tells a reader more than what may not happen."""
     if isinstance(rule, FormulaConstraint):
-        return 2
+        return _OTHER
     template = rule.template
     if template.forbids:
-        return 5 if template.direction is Direction.ANYWHERE else 6
+        return _PROHIBITION
     if template.kind is Kind.RELATION:
-        return 3 if template.direction is Direction.ANYWHERE else 1
+        return _COMPANY if template.direction is Direction.ANYWHERE else _ORDER
     if template.arity == 2:
-        return 4
-    return 2 if template.kind is Kind.ABSENCE else 0
+        return _CHOICE
+    return _OTHER if template.kind is Kind.ABSENCE else _PRESENCE
 
 
 def _rendered(source: str, kind: str) -> bytes:

@@ -108,7 +108,8 @@ def _line(rule: TemplateConstraint, ends: tuple[str, str], colour: str, lines: S
     both = template.two_sided or template.name.endswith(("Co-Existence", "Succession"))
     at_first = template.kind is Kind.RELATION and (both or not looks_back)
     tips = "dot" * at_first or "none", "dot" * (both or looks_back) + "normal" * is_ordered or "none"
-    stroke, ranking = colour if colour == _RED else _FAINT, "minlen=0"
+    # Unordered boxes may stand side by side, unless the line has text, for which Graphviz leaves no room there.
+    stroke, ranking = colour if colour == _RED else _FAINT, f"minlen={int(bool(lines))}"
     if is_ordered and not template.forbids:
         stroke, ranking = colour, f"weight={4 * _STROKES[template.scope]}"
     elif is_ordered:

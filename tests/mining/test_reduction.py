@@ -68,6 +68,7 @@ def test_twenty_rules_tell_sepsis_from_its_shuffle(shared_data):
     model = declsat.discover(log, fit=0.8, max_rules=20)
     shuffled = log.of_rows(np.lexsort((rng.random(log.event_count), log.trace_of)))
     assert len(model) == 20
+    assert not {"Release B", "Release C", "Release D", "Release E"} & set(model.activities)
     assert fitting_cases(log, model) >= 0.8 * len(log)
     assert fitting_cases(shuffled, model) <= 0.05 * len(log)
 
