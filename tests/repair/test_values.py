@@ -7,7 +7,7 @@ import pytest
 
 from declsat import DeclsatWarning, Event, Trace, align, diagnose, parse_model, repair
 
-pytestmark = pytest.mark.filterwarnings("ignore:the model's:declsat.DeclsatWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*the model's:declsat.DeclsatWarning")
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NOON = datetime(2024, 5, 1, 12, tzinfo=UTC)
@@ -175,8 +175,7 @@ def test_a_contradiction_through_a_correlation_ends_all_cases_at_once(monkeypatc
 
 
 @pytest.mark.parametrize("condition", ["T.x >= A.x |", "|0,1,h"])
-def test_a_conflict_of_control_flow_is_proven_beside_a_condition(condition, monkeypatch):
-    monkeypatch.setattr("declsat.engines.satisfiability._SECONDS_BEFORE_SEARCH", 0.05)
+def test_a_conflict_of_control_flow_is_proven_beside_a_condition(condition):
     # Free insertions give MaxSAT no end of candidates, and the condition keeps the search from the whole model.
     rules = f"Existence3[a]\nAlternate Precedence[b, a] | |{condition}\nNot Chain Succession[{{a, b}}, a]"
     with pytest.warns(DeclsatWarning) as warned:
