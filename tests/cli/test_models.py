@@ -91,6 +91,16 @@ def test_generate_writes_a_log_with_the_violations_asked_for(declsat, folder):
         assert declsat(f"generate orders.decl {flags}").status == 2
 
 
+def test_generate_gives_the_same_log_in_any_process(start, monkeypatch):
+    runs = []
+    for hash_seed in "12":
+        monkeypatch.setenv("PYTHONHASHSEED", hash_seed)
+        runs.append(start("generate purchases.decl --cases 8 --length 4..8 --violate INV-1=0.25 --timeout inf"))
+    one, other = (run.communicate()[0] for run in runs)
+    assert one.count(b"\n") > 32
+    assert one == other
+
+
 def test_draw_prints_dot_or_writes_a_file(declsat, folder):
     assert declsat("draw orders.decl -o orders.dot").status == 0
     assert declsat("draw orders.decl").out == (folder / "orders.dot").read_text(encoding="utf-8")

@@ -1,4 +1,6 @@
 import random
+from datetime import timedelta
+from itertools import accumulate, product
 
 import pytest
 from hypothesis import given, settings
@@ -44,6 +46,25 @@ def test_it_agrees_with_enumerating_short_traces(vacuous):
         assert found.relation == RELATIONS[tuple(trace is not None for trace in traces)]
         seen.add(found.relation)
     assert seen == set(RELATIONS.values())
+
+
+def test_with_values_and_windows_it_agrees_with_enumerating_short_traces():
+    steps = list(product("ab", (0, 1, 2), (1, 2, 3)))
+    traces = []
+    for chosen in (each for length in range(4) for each in product(steps, repeat=length)):
+        times = (strategies.START + timedelta(minutes=total) for total in accumulate(step[2] for step in chosen))
+        events = (declsat.Event(name, time, {"x": x}) for (name, x, _), time in zip(chosen, times, strict=True))
+        traces.append(declsat.Trace("1", tuple(events)))
+    log, rng, seen = Log.from_traces(traces), random.Random(0), set()
+    fields = (["", "A.x > 0", "A.x > 1"], ["", "same x", "T.x >= A.x", "T.x > A.x"], ["", "0,1,m", "0,2,m", "2,3,m"])
+    for _ in range(40):
+        template = rng.choice(["Response", "Precedence", "Not Response", "Chain Response", "Responded Existence"])
+        texts = [f"x: integer between 0 and 2\n{template}[a, b] |" + " |".join(map(rng.choice, fields)) for _ in "12"]
+        found = compare(*texts)
+        one, other = (evaluate(log, each).holds[:, 0] for each in (found.first, found.second))
+        assert found.relation == RELATIONS[(one & ~other).any(), (other & ~one).any()], texts
+        seen.add(found.relation)
+    assert len(seen) >= 3
 
 
 @settings(max_examples=25)
