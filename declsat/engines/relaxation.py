@@ -69,7 +69,7 @@ class RelaxedModel:
             with suppress(TooLarge):
                 self.alphabet = Alphabet(compiled, list(self._forms.values()), {})
                 break
-        self.automaton = cache(self._automaton)
+        self.automaton, self._named = cache(self._automaton), cache(self._activities_of)
 
     def decide(self, chosen: Sequence[int], deadline: float | None) -> Outcome | None:
         """INFEASIBLE, or a shortest trace that satisfies the chosen constraints. None if the automata cannot tell.
@@ -79,7 +79,7 @@ class RelaxedModel:
         automata = {rule: found for rule in chosen if (found := self.automaton(rule)) is not None}
         product: Automaton | None = None
         word: list[int] | None = []
-        involved = []
+        involved, met = list[int](), set[str]()
         with suppress(TooLarge, GiveUp):
             while word is not None:
                 rejecting = [rule for rule, automaton in automata.items() if automaton.penalty(word)]
@@ -89,8 +89,10 @@ class RelaxedModel:
                     )
                     return Outcome(self._plan(word), len(word)) if is_exact else None
                 check_deadline(deadline)
-                involved.append(rejecting[0])
-                joining = automata[rejecting[0]]
+                # Each further activity multiplies the states, so the one that brings the fewest joins.
+                involved.append(min(rejecting, key=lambda rule: (len(self._named(rule) - met), len(automata[rule]))))
+                joining = automata[involved[-1]]
+                met |= self._named(involved[-1])
                 product = joining if product is None else product.times(joining, _MOST_STATES).minimal()
                 word = _shortest_word(product, list(self._new_letters))
             return replace(INFEASIBLE, involved=tuple(involved))
@@ -108,6 +110,9 @@ class RelaxedModel:
             for literal in self.alphabet.of_activity[name].theory_literals(event, self._new_letters[letter].settings)
         )
         return Plan(inserted=tuple(Insertion(0, name) for name in names), theory_literals=tuple(literals))
+
+    def _activities_of(self, rule: int) -> set[str]:
+        return {name for part in forms_in(self._forms[rule]) if isinstance(part, Is) for name in part.activities}
 
     def _automaton(self, rule: int) -> Automaton | None:
         """None if it is too large."""
