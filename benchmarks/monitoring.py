@@ -19,7 +19,7 @@ from declsat.log.reading import read_log
 from declsat.model.model import Model
 from declsat.model.reading import read_model
 from declsat.monitoring.batch import monitor
-from declsat.monitoring.changes import Change
+from declsat.monitoring.changes import Change, StateChange
 from declsat.monitoring.states import State
 from declsat.monitoring.stream import Monitor
 
@@ -70,16 +70,16 @@ def _in_a_batch(log: Path, model: Path) -> Measured[tuple[int, int, int]]:
 
 
 def _arrivals(log: Log) -> list[_Arrival]:
-    arrivals = [
-        (event.timestamp, trace.case, event.activity, position == len(trace))
+    events = [
+        ({TIME_KEY: event.timestamp, _CASE_KEY: trace.case, NAME_KEY: event.activity}, position == len(trace))
         for trace in log
         for position, event in enumerate(trace, 1)
     ]
-    arrivals.sort(key=lambda arrival: arrival[0])
-    return [({TIME_KEY: moment, _CASE_KEY: case, NAME_KEY: name}, last) for moment, case, name, last in arrivals]
+    return [events[row] for row in log.times.argsort(kind="stable").tolist()]
 
 
-def _changes(stream: Monitor, arrivals: Iterable[_Arrival]) -> Iterator[Change]:
+def _changes(model: Model, arrivals: Iterable[_Arrival]) -> Iterator[Change]:
+    stream = Monitor(model)
     for event, is_last in arrivals:
         yield from stream.observe(event[_CASE_KEY], event)
         if is_last:
@@ -88,15 +88,17 @@ def _changes(stream: Monitor, arrivals: Iterable[_Arrival]) -> Iterator[Change]:
 
 def _with_declsat(log: Log, model: Model) -> Measured[set[tuple[str, int]]]:
     arrivals = _arrivals(log)
-    return timed(lambda: {each[:2] for each in _changes(Monitor(model), arrivals) if each.state is State.VIOLATED})
+    changes = (each for each in _changes(model, arrivals) if isinstance(each, StateChange))
+    return timed(lambda: {(each.case, each.constraint) for each in changes if each.state is State.VIOLATED})
 
 
 def _with_pm4py(log: Log, model: Model) -> Measured[None]:
     from pm4py.streaming.algo.conformance.declare import algorithm
 
     logging.disable()  # It would log every deviation.
-    arrivals, rules = _arrivals(log), {}
-    for template, *activities in map(in_pm4py_words, model):
+    arrivals = _arrivals(log)
+    rules: dict[str, dict[object, object]] = {}
+    for template, *activities in filter(None, map(in_pm4py_words, model)):
         rules.setdefault(template, {})[tuple(activities) if activities[1:] else activities[0]] = {}
 
     def check() -> None:
@@ -115,5 +117,5 @@ def _repeated(log: Log, model: Model, copies: int) -> Measured[int]:
         for copy in range(copies)
         for event, is_last in arrivals
     )
-    measured = timed(lambda: deque(_changes(Monitor(model), again), maxlen=0))
+    measured = timed(lambda: deque(_changes(model, again), maxlen=0))
     return Measured(copies * len(arrivals), measured.seconds)

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from declsat.automata.dfa import Automaton, TooLarge
 from declsat.runtime.deadlines import check_deadline
 
 _FIRST_TRY_STEPS, _MOST_STEPS = 100, 20_000
+_MOST_AT_FIRST = 300
 _MOST_CELLS = 50_000_000
 
 
@@ -39,15 +41,16 @@ def common_word(starts: Mapping[Acceptor, int], deadline: float | None) -> tuple
     Showing that there is none takes the whole product, so that is done on as few DFAs as will do: starting from one
     that needs a letter, those are added that reject the word found so far. It raises TooLarge and GiveUp.
     """
-    try:
-        return _search(starts, _FIRST_TRY_STEPS, deadline), list(starts)
-    except TooLarge:
-        waiting = [each for each, state in starts.items() if each.distances[state]]
+    if len(starts) <= _MOST_AT_FIRST:
+        with suppress(TooLarge):
+            return _search(starts, _FIRST_TRY_STEPS, deadline), list(starts)
+    waiting = [each for each, state in starts.items() if each.dfa.penalties[state]]
+    content = [each for each, state in starts.items() if not each.dfa.penalties[state]]
     word: list[int] | None = []
     for needing in (*([each] for each in waiting), waiting):
-        chosen, others = list(needing), [each for each in starts if each not in waiting]
+        chosen = list(needing)
         while (word := _search({each: starts[each] for each in chosen}, _MOST_STEPS, deadline)) is not None:
-            if not (rejecting := [each for each in others if not each.accepts(starts[each], word)]):
+            if not (rejecting := [each for each in content if not each.accepts(starts[each], word)]):
                 break
             chosen += rejecting
         else:

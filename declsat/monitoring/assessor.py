@@ -6,12 +6,12 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import starmap
 from typing import NamedTuple, cast
 
 from declsat.automata.progression import FAILED, MET, accepts
-from declsat.edits.cases import Case
+from declsat.edits.cases import Case, Outcome
 from declsat.edits.compiled_model import CompiledModel
 from declsat.edits.problem import RepairProblem
 from declsat.engines.anytime import upper_bound
@@ -26,7 +26,6 @@ from declsat.monitoring.trackers import Tracker
 from declsat.report.wording import rules_text
 from declsat.runtime.deadlines import OUT_OF_TIME, share_of
 from declsat.solvers.interface import Solver
-from declsat.theory.atoms import Cell
 
 DEFAULT_TIMEOUT = 10.0
 
@@ -76,8 +75,8 @@ class Assessor:
 
     def __init__(self, problem: RepairProblem, solver: Solver, timeout: float | None) -> None:
         self.compiled = compiled = CompiledModel(problem)
-        self._keeping, self._solver, self._timeout = Continuations(problem, solver), solver, timeout
         self.flow = ControlFlow(compiled, problem.activities[-1])
+        self._keeping, self._solver, self._timeout = Continuations(problem, solver, self.flow), solver, timeout
         others = sorted({*range(len(problem.model))} - {*self.flow.rules})
         self.trackers = {rule: Tracker(compiled, rule) for rule in others}
         self._timeouts: Counter[int] = Counter()
@@ -94,9 +93,7 @@ class Assessor:
         )
 
     def residuals(self, case: Case) -> ModelResidual:
-        node, step = self.flow.start, self.flow.step
-        for activity in case.activities:
-            node = step(node, activity)[0]
+        node = self.flow.after(case.activities)
         return ModelResidual(node, {rule: tracker.through(case) for rule, tracker in self.trackers.items()})
 
     def future_key(self, residuals: ModelResidual, case: Case) -> Hashable:
@@ -112,7 +109,7 @@ class Assessor:
         if (ruling := self._rulings.get(key)) is None:
             holds = holds if residual is None else accepts(residual.future)
             deadline = share_of(self._deadline(), max(_LEAST_SHARE, 0.5 ** self._timeouts[rule]))
-            turn = (self._breaking if holds else self._keeping).keeping(case, [rule], deadline)
+            turn = (self._breaking if holds else self._keeping).keeping(case, [rule], deadline).outcome
             self._timeouts[rule] += turn.plan is None and turn.obstacle == OUT_OF_TIME
             cited = rules_text(self.compiled.model, [rule])
             doubt = f"it is not proven that {cited} can still {'fail' if holds else 'hold'}"
@@ -166,7 +163,12 @@ class Assessor:
     def _solve(self, case: Case, keys: Mapping[int, Hashable], pending: int) -> Outlook:
         compiled, deadline = self.compiled, self._deadline()
         early = share_of(deadline, _SHARE_FOR_THE_PROOF)
-        keeping = partial(self._keeping.keeping, case, deadline=early)
+        latest = compiled
+
+        def keeping(rules: Sequence[int]) -> Outcome:
+            nonlocal latest
+            outcome, latest = self._keeping.keeping(case, rules, early)
+            return outcome
 
         def can_keep(rules: Sequence[int]) -> bool | None:
             key = tuple([keys[rule] for rule in rules])
@@ -178,10 +180,7 @@ class Assessor:
         weights = {rule: compiled.costs.violations[rule] or 0 for rule in keys}
         outlook, plan = least_weight(weights, pending, keeping, can_keep, self._solver, early)
         if plan is not None:
-            # Values of the kinds that the log has read best. Those of the proof serve where there are none.
-            events = enumerate(script_of(self._keeping.compiled, case, plan).inserted, len(case))
-            values = {Cell(event, key): value for event, new in events for key, value in new.payload.items()}
-            return outlook._replace(completion=script_of(compiled, case, replace(plan, values=values)).inserted)
+            return outlook._replace(completion=script_of(latest, case, plan).inserted)
         if outlook.obstacle and (plan := upper_bound(compiled, case, list(keys), deadline)) and plan.penalty < pending:
             return outlook._replace(weight=plan.penalty, completion=script_of(compiled, case, plan).inserted)
         return outlook

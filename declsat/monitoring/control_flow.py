@@ -3,11 +3,12 @@
 A familiar step costs one look-up, however many constraints there are.
 """
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from declsat.automata.dfa import TooLarge
+from declsat.automata.dfa import Automaton, TooLarge
 from declsat.automata.letters import Alphabet
 from declsat.automata.progression import automaton_of
 from declsat.edits.compiled_model import CompiledModel
@@ -41,6 +42,8 @@ class ControlFlow:
         """`other` stands for every activity that the model does not name."""
         self.rules: list[int] = []
         """The constraints that it covers."""
+        self.automata: dict[int, tuple[Automaton, dict[str, int]]] = {}
+        """By constraint, its DFA and the letter of each activity that it names. All others are letter 0."""
         self._other = other
         self._states: list[list[State]] = []
         self._columns: dict[str, list[_Column]] = {name: [] for name in compiled.problem.activities}
@@ -54,6 +57,12 @@ class ControlFlow:
 
     def states(self, node: ProductState) -> dict[int, State]:
         return dict(zip(self.rules, map(list.__getitem__, self._states, node.numbers), strict=True))
+
+    def after(self, activities: Iterable[str]) -> ProductState:
+        node = self.start
+        for activity in activities:
+            node = self.step(node, activity)[0]
+        return node
 
     def step(self, node: ProductState, activity: str) -> Transition:
         name = activity if activity in self._columns else self._other
@@ -87,4 +96,5 @@ class ControlFlow:
         # In a minimal DFA, a state whose verdict no word changes is one that no letter leaves.
         final = (dfa.table == idle).all(axis=0).tolist()
         self._states.append(list(map(State.of, (dfa.penalties == 0).tolist(), final)))
+        self.automata[rule] = dfa, {name: letter for letter, name in enumerate(named, 1)}
         self.rules.append(rule)

@@ -82,7 +82,7 @@ class Prefixes:
         problem = self._survey.problem(appending_costs(model), vacuous)
         found = dict(problem.uses)
         for key, use in (uses or {}).items():
-            found[key] = replace(use if use.kinds else found[key], on_events=use.on_events, on_cases=use.on_cases)
+            found[key] = replace(use, seen=use.seen or found[key].seen, samples=use.samples or found[key].samples)
         self.problem = appending(replace(problem, uses=found))
 
     def __getitem__(self, trace: int) -> Case:

@@ -9,15 +9,22 @@ from declsat.automata.intersection import Acceptor, common_word
 from declsat.automata.progression import automaton_of
 from declsat.edits.cases import Case, Insertion, Outcome, Plan
 from declsat.edits.compiled_model import CompiledModel
+from declsat.monitoring.control_flow import ControlFlow
 from declsat.theory.atoms import TheoryAtom, TheoryLiteral
 
 
 class RegularContinuations:
     """For the cases whose attributes pass the conditions as in `of_case`. It raises TooLarge and GiveUp."""
 
-    def __init__(self, compiled: CompiledModel, rules: Sequence[int], of_case: Mapping[TheoryAtom, bool]) -> None:
-        self._compiled = compiled
-        self._alphabet = EditAlphabet(compiled, list(map(compiled.form, rules)), of_case)
+    def __init__(
+        self,
+        compiled: CompiledModel,
+        rules: Sequence[int],
+        of_case: Mapping[TheoryAtom, bool],
+        flow: ControlFlow | None,
+    ) -> None:
+        self._compiled, self._flow, self._lent = compiled, flow, flow.automata if flow else {}
+        self._alphabet = EditAlphabet(compiled, [compiled.form(r) for r in rules if r not in self._lent], of_case)
         self._edits = [edit for letters in self._alphabet.of_activity.values() for edit in new_letters(letters)]
         self._acceptors: dict[int, Acceptor | None] = {}
 
@@ -28,7 +35,11 @@ class RegularContinuations:
         )
         prefix = [symbol.letter for symbol in alphabet.symbols(renamed)]
         rule_of = {self._acceptor(rule): rule for rule in rules}
-        word, involved = common_word({each: each.dfa.state_after(prefix) for each in rule_of}, deadline)
+        known = dict(zip(self._lent, self._flow.after(case.activities).numbers, strict=True)) if self._flow else {}
+        starts = {
+            each: known[rule] if rule in known else each.dfa.state_after(prefix) for each, rule in rule_of.items()
+        }
+        word, involved = common_word(starts, deadline)
         if word is None:
             return Outcome(None, None, involved=tuple(map(rule_of.__getitem__, involved)))
         offset = (case.now or 0) - case.start if self._compiled.reads_times else None
@@ -40,7 +51,10 @@ class RegularContinuations:
         return Outcome(Plan(inserted=tuple(inserted), theory_literals=tuple(literals)), 0)
 
     def _acceptor(self, rule: int) -> Acceptor:
-        if rule not in self._acceptors:
+        if rule not in self._acceptors and rule in self._lent:
+            (dfa, letters), names = self._lent[rule], self._alphabet.activities
+            self._acceptors[rule] = Acceptor(dfa, [letters.get(names[edit.letter], 0) for edit in self._edits])
+        elif rule not in self._acceptors:
             self._acceptors[rule] = None  # It stays so if the DFA is too large.
             dfa = automaton_of(self._compiled.form(rule), self._alphabet, 1)
             self._acceptors[rule] = Acceptor(dfa, [edit.letter for edit in self._edits])

@@ -8,6 +8,7 @@ from declsat.errors import warn
 from declsat.inputs.keys import loosely
 from declsat.log.events import CASE_PREFIX, NAME_KEY, TIME_KEY, Event
 from declsat.model.model import Model
+from declsat.theory.domains import meant_kind
 from declsat.values import Value
 
 
@@ -24,13 +25,15 @@ class StreamKeys:
         return event if payload is event.payload else replace(event, payload=payload), self._respelled(attributes)
 
     def learn(self, event: Event, attributes: Mapping[str, Value]) -> bool:
-        """Whether this changes what later events are free to do: a key that only cases have is fixed for them."""
+        """Whether this changes what later events are free to do: which kinds of value a key has, or whether only
+        cases have it."""
         changed = False
         for key, use in self.uses.items():
-            on_events = use.on_events or key in event.payload
-            on_cases = use.on_cases or key.removeprefix(CASE_PREFIX) in attributes
-            if (on_events, on_cases) != (use.on_events, use.on_cases):
-                self.uses[key], changed = KeyUse(on_events, on_cases), changed or on_cases
+            own, inherited = event.payload.get(key), attributes.get(key.removeprefix(CASE_PREFIX))
+            kinds = use.kinds.union(meant_kind(value) for value in (own, inherited) if value is not None)
+            known = use.on_events or own is not None, use.on_cases or inherited is not None, kinds
+            if known != (use.on_events, use.on_cases, use.kinds):
+                self.uses[key], changed = KeyUse(*known), True
         return changed
 
     def _respelled(self, values: Mapping[str, Value]) -> Mapping[str, Value]:

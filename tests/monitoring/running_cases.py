@@ -21,7 +21,7 @@ _ON_THE_CLOCK = [
     "Existence[c] |A.time:timestamp <= 2024-01-01T00:03:00Z",
 ]
 _AGGREGATES = [
-    "Absence[a] |sum(x of earlier b) > A.x",
+    "Absence[a] |sum(x of all b) > A.x",
     "Existence[b] |count(earlier a where same x) >= 1",
     "Response[a, c] |count(later b) = 0",
     "Absence[c] |max(x of earlier a) > A.x",

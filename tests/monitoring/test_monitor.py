@@ -4,10 +4,13 @@ import json
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from declsat import CrossCheckError, DeclsatWarning, OptionError, State, align, monitor, parse_model
 from declsat.edits.cases import Outcome, Plan
 from declsat.monitoring import assessor, continuations
+from tests import strategies
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::declsat.DeclsatWarning")
@@ -94,6 +97,7 @@ def test_aggregates_read_the_other_cases_as_logged():
 
 def test_a_later_value_may_be_of_a_new_kind_but_a_case_attribute_stays():
     assert one([at("a", x=True)], "Absence[b] |A.x != true and A.x != false").states.iloc[0, 0] == State.HOLDING
+    assert one([at("a", x=True)], "Existence[b] |A.x != true and A.x != false").least_cost == 0
     assert one([at("a", **{"case:x": 1})], "Response[a, b] | |T.x > 5").states.iloc[0, 0] == State.VIOLATED
 
 
@@ -133,3 +137,14 @@ def test_nothing_to_monitor():
 def test_bad_options_are_refused(options):
     with pytest.raises(OptionError, match=next(iter(options))):
         monitor([["a"]], parse_model("Existence[a]"), **options)
+
+
+@settings(max_examples=20)
+@given(strategies.logs(), strategies.models(), st.sampled_from(["false", "bottom"]))
+def test_any_model_on_any_log_passes_the_replay(log, model, missing):
+    result = monitor(log, model, missing=missing, timeout=2, jobs=1)
+    holds = align(log, model, missing=missing, engine="relational").holds
+    assert (result.states.isin(["satisfied", "holding"]).to_numpy() == holds).all()
+    assert {(due["case"], due["constraint"]) for due in result.to_dict()["due"]} >= {
+        (trace.case, rule) for trace in result.traces.itertuples() for rule in trace.pending
+    }

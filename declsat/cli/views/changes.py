@@ -25,7 +25,9 @@ def write_changes(changes: Iterable[Sequence[Change]], model: Model, path: Path 
     except BrokenPipeError:
         print_verbatim(["\n"])  # It closes standard output, so that Python does not flush in vain on exit.
     except OSError as error:
-        raise OutputError(f"cannot write the changes: {error.strerror or error}", path and str(path)) from error
+        raise OutputError(
+            f"cannot write the changes: {error.strerror or error}", str(path) if path else None
+        ) from error
 
 
 def _line(change: Change, about: Sequence[str]) -> str:
