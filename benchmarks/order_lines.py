@@ -57,8 +57,8 @@ FAMILIES = {
 def case_of(steps: Sequence[tuple[str, int]]) -> Trace:
     start, events = datetime(2024, 3, 1, tzinfo=UTC), []
     for number, (activity, item) in enumerate(steps):
-        payload = {"item": f"sku-{item}", "amount": 50 * item, "user": "boss" if activity == "Approve" else "buyer"}
-        events.append(Event(activity, start + timedelta(minutes=7 * number), payload))
+        moment, user = start + timedelta(minutes=7 * number), "boss" if activity == "Approve" else "buyer"
+        events.append(Event(activity, moment, {"item": f"sku-{item}", "amount": 50 * item, "user": user}))
     return Trace("order", tuple(events))
 
 

@@ -6,6 +6,7 @@ A form is read at an event, or just before the trace if it is a whole rule. Form
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple, TypeAlias, final
 
 from declsat.model.conditions import SELF, Aggregate, Attribute, Comparison, attributes_in, events_in
@@ -130,6 +131,11 @@ class StrictUntil(_Node):
         self.joins = [found for part in conjuncts if isinstance(part, Passes) and (found := part.as_join())]
         """Equalities that every goal meets."""
         self.windows = [part for part in conjuncts if isinstance(part, Gap) and part.positive]
+
+    @cached_property
+    def seekers(self) -> list[StrictUntil]:
+        """The untils in it that need a goal."""
+        return [part for part in forms_in(self) if isinstance(part, StrictUntil) and part.strong]
 
 
 @final

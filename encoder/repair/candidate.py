@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from declsat.edits.cases import Case
 from declsat.edits.until_form import (
+    FALSE,
+    TRUE,
     Activities,
     Aggregated,
     All,
@@ -72,17 +74,29 @@ class Candidate:
         )
         return edited
 
+    def satisfies(self, form: Form) -> bool:
+        """Of a whole constraint."""
+        if type(form) is StrictUntil and form.decisive is not None and form.decisive.isdisjoint(self._by_activity):
+            return not form.strong
+        return self.holds(form, START, {})
+
     def holds(self, form: Form, slot: Slot, bound: BoundSlots) -> bool:
-        if type(form) is Is:
-            return (self.activities[slot] in form.activities) == form.positive
         if type(form) is All or type(form) is Some:
-            deciding = type(form) is Some
+            deciding, activity = type(form) is Some, self.activities.get(slot)
             for part in form.parts:
-                if self.holds(part, slot, bound) == deciding:
+                # The test for an activity is repeated here, since most calls would end in it.
+                truth = (
+                    (activity in part.activities) == part.positive
+                    if type(part) is Is
+                    else self.holds(part, slot, bound)
+                )
+                if truth == deciding:
                     return deciding
             return not deciding
         if type(form) is Passes:
             return self._passes(form, slot, bound) == form.positive
+        if type(form) is Is:
+            return (self.activities[slot] in form.activities) == form.positive
         if type(form) is Gap:
             return form.holds_between(self.times[slot], self.times[bound[form.anchor]])
         if type(form) is Freeze:
@@ -121,10 +135,11 @@ class Candidate:
         if type(form) is Aggregated:
             return self._aggregates.holds(self, form, slot, bound)
         if type(form) is StrictUntil:
+            goal, hold = form.goal, form.hold
             for event in self.ahead(form, slot):
-                if self.holds(form.goal, event, bound):
+                if goal is not FALSE and self.holds(goal, event, bound):
                     return True
-                if not self.holds(form.hold, event, bound):
+                if hold is not TRUE and not self.holds(hold, event, bound):
                     return False
             return not form.strong
         counted = sum(self.holds(form.operand, event, bound) == form.at_least for event in self.ahead(form, slot))

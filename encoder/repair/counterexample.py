@@ -1,5 +1,6 @@
 """Where a candidate breaks a form, add the clauses that keep the solver from proposing it again."""
 
+from collections.abc import Sequence
 from typing import assert_type
 
 from declsat.edits.until_form import (
@@ -14,7 +15,6 @@ from declsat.edits.until_form import (
     Passes,
     Some,
     StrictUntil,
-    forms_in,
 )
 from declsat.encoder.repair.candidate import Candidate
 from declsat.encoder.repair.grounding import BoundSlots, Claim, SlotGrounding
@@ -23,6 +23,7 @@ from declsat.encoder.repair.slots import START, Slot
 # Deleting a blocker only uncovers the next one, so a few are answered in advance.
 _BLOCKERS_AT_ONCE = 3
 
+_SAMPLE_GROWTH = 3
 _ROUNDS_TO_GENERALISE = (4, 8, 16, 32)
 
 
@@ -54,7 +55,9 @@ class Counterexamples:
             claim = self._grounding.claim(form, slot, bound)
             if claim not in self._done:
                 self._done.add(claim)
-                if type(form) is StrictUntil:
+                if type(form) is StrictUntil and slot is START and form.goal is FALSE:
+                    self._refute_invariant(claim, form)
+                elif type(form) is StrictUntil:
                     self._refute_until(self._grounding.branch(claim, form, self._true), form)
                 elif type(form) is Counting:
                     self._refute_count(claim, form)
@@ -63,21 +66,35 @@ class Counterexamples:
         else:
             assert_type(form, Is | Passes | Gap)  # The literal of an atom has its whole meaning from the start.
 
+    def _refute_invariant(self, claim: Claim, form: StrictUntil) -> None:
+        """Of a form that is to hold at every event, as most constraints are."""
+        claim.refutations += 1
+        hold, bound = form.hold, claim.bound
+        events = self._candidate.ahead(form, claim.slot)
+        if hold.temporal:
+            events = [event for event in events if event not in self._banned]
+        failing = [event for event in events if not self._candidate.holds(hold, event, bound)]
+        if not hold.temporal:
+            self._banned.update(failing)
+        elif any(seeker.joins for seeker in form.seekers):
+            if claim.refutations in _ROUNDS_TO_GENERALISE and not self._grounding.recurring:
+                self._generalise(claim, form)
+        elif not all(seeker.private for seeker in form.seekers):
+            # One witness may serve many events, and each further one is a candidate for them all.
+            failing = _sample(failing, _SAMPLE_GROWTH**claim.refutations)
+        for event in failing:
+            self._grounding.pass_only_if_allowed(claim, form, event)
+            if hold.temporal:
+                self.refute(hold, event, bound)
+
     def _refute_until(self, claim: Claim, form: StrictUntil) -> None:
         holds, bound, blockers = self._candidate.holds, claim.bound, 0
-        claim.refutations += 1
-        if claim.slot is START and form.goal is FALSE and claim.refutations in _ROUNDS_TO_GENERALISE:
-            self._generalise(claim, form)
         for event in self._candidate.ahead(form, claim.slot):
             if form.goal.temporal and not blockers:
                 self.refute(form.goal, event, bound)
             elif blockers and holds(form.goal, event, bound):
                 return
-            if event in self._banned and form.goal is FALSE and form.hold.temporal:
-                continue
             if not holds(form.hold, event, bound):
-                if claim.slot is START and is_ban(form):
-                    self._banned.add(event)
                 self._grounding.pass_only_if_allowed(claim, form, event)
                 if form.hold.temporal:
                     self.refute(form.hold, event, bound)
@@ -93,12 +110,9 @@ class Counterexamples:
         That pays only where they are grounded by value, and so stay apart.
         """
         grounding = self._grounding
-        if grounding.recurring or not any(type(part) is StrictUntil and part.joins for part in forms_in(form)):
-            return
         for slot in grounding.slots.of(form.hold.may_fail):
-            if slot not in claim.passed:
-                grounding.pass_only_if_allowed(claim, form, slot)
-                self._require_goals(form.hold, slot, claim.bound)
+            grounding.pass_only_if_allowed(claim, form, slot)
+            self._require_goals(form.hold, slot, claim.bound)
 
     def _require_goals(self, form: Form, slot: Slot, bound: BoundSlots) -> None:
         if type(form) is Freeze:
@@ -108,9 +122,18 @@ class Counterexamples:
                 self._require_goals(part, slot, bound)
         elif type(form) is StrictUntil and form.strong and (claim := self._grounding.claim_if_made(form, slot, bound)):
             self._grounding.pass_only_if_allowed(self._grounding.branch(claim, form, frozenset()), form, None)
+            if claim.branches and claim.branches[0].candidates == []:  # Only a modified value can have a goal.
+                self._grounding.pass_only_if_allowed(claim.branches[1], form, None)
 
     def _refute_count(self, claim: Claim, form: Counting) -> None:
         self._grounding.count(claim, form)
         for event in self._candidate.ahead(form, claim.slot) if form.operand.temporal else ():
             if not self._candidate.holds(form.operand, event, claim.bound):
                 self.refute(form.operand, event, claim.bound)
+
+
+def _sample(events: Sequence[Slot], most: int) -> list[Slot]:
+    """Evenly spaced, from the first to the last."""
+    if len(events) <= most:
+        return list(events)
+    return [events[number * (len(events) - 1) // (most - 1)] for number in range(most)]

@@ -7,7 +7,7 @@ from itertools import accumulate
 from declsat.edits.cases import Case
 from declsat.edits.until_form import Form, Gap, activities_in, forms_in
 from declsat.encoder.repair.candidate import Candidate
-from declsat.encoder.repair.slots import START, Slot
+from declsat.encoder.repair.slots import Slot
 
 
 def least_shifted(candidate: Candidate, case: Case, satisfied: Sequence[Form]) -> Iterator[Candidate]:
@@ -19,7 +19,7 @@ def least_shifted(candidate: Candidate, case: Case, satisfied: Sequence[Form]) -
         others = [other for other in candidate.events if other is not slot]
         for place, time in _nearer_places(candidate, case, slot, others, satisfied):
             moved = candidate.moved([*others[:place], slot, *others[place:]], {} if time is None else {slot: time})
-            failed = next((form for form in forms if not moved.holds(form, START, {})), None)
+            failed = next((form for form in forms if not moved.satisfies(form)), None)
             if failed is None:
                 yield (candidate := moved)
                 pending = [other for other in shifted if other is not slot and other not in pending] + pending

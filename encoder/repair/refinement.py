@@ -128,7 +128,7 @@ class RepairEncoding:
         if self._violated_as_logged is not None:
             affected = compiled.affected_by(candidate.edited(self._case)).union(self._violated_as_logged)
             suspects = [rule for rule in suspects if rule in affected]
-        return [rule for rule in suspects if not candidate.holds(compiled.form(rule), START, {})]
+        return [rule for rule in suspects if not candidate.satisfies(compiled.form(rule))]
 
     def _values(
         self,

@@ -14,7 +14,7 @@ from declsat.theory.difference_logic import ZERO
 from declsat.theory.linearize import MICROSECONDS, Alternatives, Limit
 
 # A bound on a timestamp is tied to this many of the events on each side of it. Conflicts find the others.
-_NEIGHBOURS = 2
+_NEIGHBOURS = 1
 
 
 class TimeBound(NamedTuple):

@@ -44,8 +44,10 @@ class ValueLiterals:
 
     def cells(self, atom: TheoryAtom, slot: Slot, bound: Mapping[str, Slot]) -> tuple[Cell, ...]:
         """The cell behind each attribute that the atom reads at the slot."""
-        cell = self.cell
-        return tuple([cell(bound[read.event] if read.event else slot, read.key) for read in atom.reads])
+        cell, reads = self.cell, atom.reads
+        if len(reads) == 1:  # By far the commonest.
+            return (cell(bound[reads[0].event] if reads[0].event else slot, reads[0].key),)
+        return tuple([cell(bound[read.event] if read.event else slot, read.key) for read in reads])
 
     def _given(self, cell: Cell) -> Value | None:
         """The cell's value unless an edit sets it."""
