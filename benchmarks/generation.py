@@ -17,7 +17,7 @@ _MODEL, _LENGTHS = "bpm21-c5", (10, 20)
 
 
 def run(setting: Setting, page: Page) -> None:
-    path, cases = setting.model(_MODEL), 50 if setting.quick else 1000
+    path, cases = setting.model(_MODEL), 50 if setting.quick else 500
     runs = {"declsat": in_new_process(partial(_with_declsat, path, cases))}
     if "Declare4Py" in setting.peers:
         runs["Declare4Py"] = _with_declare4py(setting, path, cases)
