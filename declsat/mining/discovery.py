@@ -25,7 +25,7 @@ from declsat.runtime.deadlines import seconds_allowed
 from declsat.runtime.progress import Progress, reporter
 from declsat.values import ValueOrder
 
-DEFAULT_TIMEOUT = 30.0
+DEFAULT_TIMEOUT = 60.0
 
 _LEAST_MAIN_ACTIVITIES, _MOST_MAIN_ACTIVITIES = 40, 100
 

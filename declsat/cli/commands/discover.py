@@ -49,7 +49,7 @@ def discover(
     ] = None,
     max_rules: Annotated[int | None, _reducing("Keep only the N rules that say most about the process.", "N")] = None,
     minimal: Annotated[bool, _reducing("Leave out what the other rules together imply.", None, "--minimal")] = False,
-    timeout: Annotated[float, _reducing("For --fit, and again for --minimal; or `inf`.", "SECONDS")] = 30,
+    timeout: Annotated[float, _reducing("For --fit, and again for --minimal; or `inf`.", "SECONDS")] = 60,
     output: OutputOptions,
     reading: LogOptions,
 ) -> None:
