@@ -125,7 +125,7 @@ def _needed(constraint: Constraint, occurrences: int) -> str:
                 return f"{words}, but not both"
             case Kind.INIT | Kind.END as kind:
                 return f"{words}, as the {'first' if kind is Kind.INIT else 'last'} event"
-    return constraint.sentence()
+    return f"events after which this holds: {constraint.sentence()}"
 
 
 def _target_words(side: Obligation, target: Atom) -> str:
