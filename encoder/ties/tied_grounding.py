@@ -8,14 +8,25 @@ from typing import NamedTuple, assert_never
 
 import numpy as np
 
-from declsat.edits.until_form import Activities, All, Counting, Form, Freeze, Gap, Is, Passes, Some, StrictUntil
+from declsat.edits.until_form import (
+    Activities,
+    Aggregated,
+    All,
+    Counting,
+    Form,
+    Freeze,
+    Gap,
+    Is,
+    Passes,
+    Some,
+    StrictUntil,
+)
 from declsat.encoder.ties.gates import FALSE, TRUE, Gates
 from declsat.encoder.ties.matching import deficient_sets
 from declsat.encoder.ties.orders import TiedOrder
 from declsat.encoder.ties.tied_facts import TiedFacts
-from declsat.model.conditions import SELF
+from declsat.model.conditions import SELF, Test, aggregates_in
 from declsat.runtime.deadlines import check_deadline
-from declsat.theory.atoms import TheoryAtom
 
 _BEFORE_THE_CASE = -1
 
@@ -31,7 +42,7 @@ class _OpenTest(NamedTuple):
     """A test of the earlier or later events. Its variable is free until `refine` learns its value under an order."""
 
     variable: int
-    atom: TheoryAtom
+    test: Test
     events: Mapping[str, int]
     depends_on: Sequence[int]
 
@@ -58,8 +69,8 @@ class TiedGrounding:
             return False
         order, clauses = self.order.decoded(true_variables), []
         case = self._facts.log.select([self._case.trace]).of_rows(np.array(order))
-        for variable, atom, events, depends_on in self._open_tests:
-            passes = self._facts.passes_in(case, atom, {name: order.index(at) for name, at in events.items()})
+        for variable, test, events, depends_on in self._open_tests:
+            passes = self._facts.passes_in(case, test, {name: order.index(at) for name, at in events.items()})
             if passes != (variable in true_variables):
                 otherwise = (-abs(each) if abs(each) in true_variables else abs(each) for each in depends_on)
                 clauses.append((variable if passes else -variable, *otherwise))
@@ -81,8 +92,8 @@ class TiedGrounding:
         key = (form, at, *map(bound.__getitem__, form.names))
         if key not in self._known:
             check_deadline(self._deadline)
-            if isinstance(form, Passes):
-                passes = self._test(form.atom, {SELF: at, **{name: bound[name] for name in form.names}})
+            if isinstance(form, Passes | Aggregated):
+                passes = self._test(form, {SELF: at, **{name: bound[name] for name in form.names}})
                 self._known[key] = passes if form.positive else -passes
             elif isinstance(form, StrictUntil):
                 self._known[key] = self._until(form, at, bound)
@@ -146,18 +157,19 @@ class TiedGrounding:
                 counted.append(self.gates.all_of((counts, is_reached)))
         return sign * self.gates.at_least(form.count if form.at_least else form.count + 1, counted)
 
-    def _test(self, atom: TheoryAtom, events: Mapping[str, int]) -> int:
-        ties = self._case.ties
-        orders = (
-            self.order.before(other, events[aggregate.event])
-            for aggregate in self._facts.ordered_aggregates(atom)
-            for other in self._events_of(frozenset(aggregate.activities))
-            if ties[other] == ties[events[aggregate.event]]
-        )
-        if depends_on := [literal for literal in orders if abs(literal) != TRUE]:
-            self._open_tests.append(_OpenTest(self.gates.problem.new_variable(), atom, events, depends_on))
-            return self._open_tests[-1].variable
-        return TRUE if self._facts.passes(atom, {name: self._first_row + at for name, at in events.items()}) else FALSE
+    def _test(self, form: Passes | Aggregated, events: Mapping[str, int]) -> int:
+        if isinstance(form, Aggregated):
+            ties = self._case.ties
+            orders = (
+                self.order.before(other, events[aggregate.event])
+                for aggregate in aggregates_in(form.test)
+                for other in self._events_of(frozenset(aggregate.activities))
+                if aggregate.scope != "all" and ties[other] == ties[events[aggregate.event]]
+            )
+            if depends_on := [literal for literal in orders if abs(literal) != TRUE]:
+                self._open_tests.append(_OpenTest(self.gates.problem.new_variable(), form.test, events, depends_on))
+                return self._open_tests[-1].variable
+        return TRUE if self._facts.passes(form, {name: self._first_row + at for name, at in events.items()}) else FALSE
 
     def _from_tie_on(self, activities: Activities, at: int, later: bool) -> Iterator[int]:
         """The events of these activities in the tie of `at` and beyond it, the nearest ties first."""
