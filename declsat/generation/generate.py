@@ -81,9 +81,8 @@ class _Generation:
         self._request, self._report, self._done = request, report, 0
         anything = Satisfier.of(request.extended, None, request.missing, request.vacuous)
         # A repaired draft should keep its events, and rather get other values.
-        costs = Costs.of(
-            [1] * len(request.extended), insert=3, delete=3, shift=1 if anything.compiled.reads_times else math.inf
-        )
+        shift = 1 if anything.compiled.reads_times else math.inf
+        costs = Costs.of([1] * len(request.extended), insert=3, delete=3, shift=shift)
         self._satisfier = anything.for_problem(replace(anything.compiled.problem, activities=activities, costs=costs))
         self._sampler = Sampler(request, self._satisfier)
         planned = np.full(request.cases, -1)
@@ -116,20 +115,23 @@ class _Generation:
 
     def _make_alike(self, goal: Goal, numbers: Rows) -> None:
         """Some drafts are hard to repair, so a case gets a few before the solver may take its time."""
+        is_in_doubt = True
         for attempt in range(1, _DRAFTS_TO_REPAIR + 1):
-            failed = self._sampler.draw(goal, numbers)
-            is_in_doubt = attempt == 1 and len(failed) == len(numbers)
-            if is_in_doubt and _is_impossible(self._satisfier, goal, self._request.timeout):
-                raise _Unsatisfiable(goal)
+            failed, is_last = self._sampler.draw(goal, numbers), attempt == _DRAFTS_TO_REPAIR
+            is_in_doubt &= len(failed) == len(numbers)
             self._advance(len(numbers) - len(failed))
             for number, draft in list(failed.items()):
-                if self._sampler.repair(goal, number, draft, thorough=attempt == _DRAFTS_TO_REPAIR):
+                is_hopeless = is_in_doubt and self._sampler.is_hopeless(goal)
+                if not is_hopeless and self._sampler.repair(goal, number, draft, thorough=is_last):
                     del failed[number]
                     self._advance(1)
-                elif attempt == _DRAFTS_TO_REPAIR:
+                elif is_in_doubt and _is_impossible(self._satisfier, goal, self._request.timeout):
+                    raise _Unsatisfiable(goal)
+                elif is_last:
                     raise SolverError(
                         f"case {number + 1} was not found in time; raise the timeout, or try other lengths"
                     )
+                is_in_doubt = False
             if not len(numbers := np.array(list(failed), dtype=np.int64)):
                 return
 
