@@ -10,6 +10,7 @@ import numpy as np
 
 from declsat.edits.footprint import reads_of
 from declsat.inputs.sensitivity import cases_text, verdicts, with_keys
+from declsat.inputs.spellings import compared_texts, texts_under
 from declsat.log.carrying import carried
 from declsat.log.columns import ABSENT, Mask, Rows
 from declsat.log.events import NAME_KEY, TIME_KEY
@@ -28,6 +29,7 @@ from declsat.model.conditions import (
 )
 from declsat.model.constraints import Constraint, FormulaConstraint, map_conditions
 from declsat.model.model import Model
+from declsat.model.syntax.context import NULL_WORDS
 from declsat.values import Comparator, Missing
 
 _MOST_LISTED = 3
@@ -52,6 +54,10 @@ class Blanks:
         self._model, self._missing = model, missing
         conditional = (each for each in model if isinstance(each, FormulaConstraint) or not each.is_plain)
         self._rules = list(map(_rule_of, conditional))
+        nulls = {
+            key: [text for text in texts if text.lower() in NULL_WORDS] for key, texts in compared_texts(model).items()
+        }
+        self._null_words = {key: set(words) for key, words in nulls.items() if words}
         self._cases: Counter[frozenset[_Place]] = Counter()
         """By the places whose blanks decide in them. Whether a key occurs at all is known only at the end."""
         self._examples: dict[_Place, str] = {}
@@ -59,7 +65,9 @@ class Blanks:
 
     def add(self, log: Log) -> None:
         log = with_keys(log, self._model.condition_keys)
-        blanks = _blanks(log, {place for rule in self._rules for place in rule.places})
+        # Where `null` and its like are no value of the log, they mean the blank, and got a warning when they were read.
+        told = {key for key, words in self._null_words.items() if words.isdisjoint(texts_under(log, key))}
+        blanks = _blanks(log, {place for rule in self._rules for place in rule.places if place.key not in told})
         if not blanks:
             return
         traces = np.flatnonzero(np.logical_or.reduce(list(blanks.values())))

@@ -82,3 +82,8 @@ def test_repair_sets_the_key_that_the_log_has():
     text = "amount: integer between 100 and 999\nExistence[a]\nAbsence[a] |A.amount > 100"
     result, _ = checked([[event("a", Amount=900)]], text, repair)
     assert result.repairs[0].moves[0].values == {"Amount": 100}
+
+
+def test_null_as_a_word_gets_one_warning():
+    with pytest.warns(UserWarning, match="not exist"):
+        assert checked([[event("a", x="u")], [event("a")]], "Absence[a] |A.x is null")[1] == []
