@@ -54,18 +54,17 @@ def planning_workload(setting: Setting) -> Workload:
     return Workload("planning", inputs[::8] if setting.quick else inputs)
 
 
-def real_workload(log: str, model: str, timeout: float = DEFAULT_TIMEOUT) -> Workload:
-    return Workload(model, [Input(log, model, model)], timeout)
+def real_workloads(setting: Setting, models: Sequence[str], timeout: float = DEFAULT_TIMEOUT) -> list[Workload]:
+    """For those of the models that are at hand. The name of each starts with that of its log."""
+    at_hand = filter(setting.has_model, models)
+    return [Workload(model, [Input(model.partition("-")[0], model, model)], timeout) for model in at_hand]
 
 
 def run_control_flow(setting: Setting, page: Page) -> None:
     page.heading("Repair of control flow")
     page.say(_METHOD)
-    workloads = [
-        planning_workload(setting),
-        real_workload("sepsis", "sepsis-flow-60"),
-        real_workload("bpic2012", "bpic2012-flow-30"),
-    ]
+    models = ("sepsis-order", "bpic2012-order", "sepsis-flow-60", "bpic2012-flow-30")
+    workloads = [planning_workload(setting), *real_workloads(setting, models)]
     _compare(setting, page, workloads, ("auto", "maxsat", "search"))
 
 
@@ -77,8 +76,8 @@ def run_with_data(setting: Setting, page: Page) -> None:
         Workload(f"bpm21 {log} with {model}", [Input(f"bpm21/{log}", f"bpm21-{model}", f"bpm21-{log}-vs-{model}")])
         for log, model in bpm21
     ]
-    _compare(setting, page, [*workloads, real_workload("sepsis", "sepsis-d4py-68")], ("auto", "maxsat"))
-    _compare(setting, page, [real_workload("bpic2012", "bpic2012-data-40", timeout=10)], ("auto",))
+    _compare(setting, page, [*workloads, *real_workloads(setting, ["sepsis-d4py-68"])], ("auto", "maxsat"))
+    _compare(setting, page, real_workloads(setting, ["bpic2012-policy"], timeout=10), ("auto",))
 
 
 def measure(setting: Setting, workload: Workload, traces: int | None, **options: Any) -> Measured[Run]:

@@ -34,12 +34,11 @@ def run(setting: Setting, page: Page) -> None:
 
 
 def _within_declsat(setting: Setting, page: Page, solvers: tuple[str, ...]) -> None:
-    log_name, model_name = ("sepsis", "sepsis-d4py-68") if setting.quick else ("bpic2012", "bpic2012-peer-40")
+    log_name, model_name = ("sepsis", "sepsis-d4py-68") if setting.quick else ("bpic2012", "bpic2012-amounts")
     log, model = read_log(setting.log(log_name)), read_model(setting.model(model_name))
     workloads = [
         repairing.Workload("planning", repairing.planning_workload(setting).inputs, _TIMEOUT),
-        repairing.real_workload("sepsis", "sepsis-flow-60", _TIMEOUT),
-        repairing.real_workload("bpic2012", "bpic2012-data-40", _TIMEOUT),
+        *repairing.real_workloads(setting, ["sepsis-order", "bpic2012-policy"], _TIMEOUT),
     ]
     repeats = 1 if setting.quick else _REPEATS
     rows, aligned, repaired = [], [], []
@@ -63,7 +62,7 @@ def _within_declsat(setting: Setting, page: Page, solvers: tuple[str, ...]) -> N
 
 def _on_formulas(setting: Setting, page: Page, solvers: tuple[str, ...]) -> None:
     instances = []
-    for log_name, model_name in (("sepsis", "sepsis-flow-60"), setting.planning_logs()[-3]):
+    for log_name, model_name in (("sepsis", "sepsis-order"), setting.planning_logs()[-3]):
         log, model = read_log(setting.log(log_name)), read_model(setting.model(model_name))
         formulas = from_log(log.select(spread(log, _FORMULAS_PER_LOG if setting.quick else _TRACES)), model, "repair")
         instances += heapq.nlargest(_FORMULAS_PER_LOG, formulas, key=lambda instance: len(instance.problem.hard))

@@ -11,6 +11,9 @@ from declsat.solvers.rc2 import RC2, RC2Session
 _MANY_VALUES = 7
 """With fewer sought values than this, RC2 works alone."""
 
+_MANY_CONSTRAINTS = 3
+"""With so many in play, a modified value tends to break another of them, and an optimum without it is tried first."""
+
 _FIRST_TURN, _SHARE_OF_RUNNER_UP = 2.0, 0.25
 """The seconds that the favourite gets. They double with each turn, and the other gets a share of them."""
 
@@ -25,9 +28,8 @@ class AlternatingSession(Session):
 
     def solve(self, deadline: float | None = None) -> Solution:
         solution, session = self._in_turns(deadline), self._sessions[0]
-        modifications = self._encoding.modifications
+        modifications = self._encoding.modifications if len(self._encoding.involved) >= _MANY_CONSTRAINTS else ()
         if isinstance(session, RC2Session) and not solution.true_variables.isdisjoint(modifications):
-            # A modified value tends to break other constraints, and to need more clauses, than any other edit.
             return replace(solution, true_variables=session.avoiding(modifications) or solution.true_variables)
         return solution
 

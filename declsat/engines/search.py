@@ -67,7 +67,7 @@ class AutomatonSearch:
             self._forget_if_full()
         if (finder := self._finders.get((automaton, prices))) is None:
             finder = self._finders[automaton, prices] = PathFinder(self._compiled, self.alphabet, automaton, prices)
-        path = finder.cheapest([symbols[position] for position in positions], 0 in positions[:1], deadline)
+        path = finder.cheapest([symbols[position] for position in positions], deadline)
         return None if path is None else self._spelled(path, prices, symbols, positions)
 
     def refutes(self, case: Case, deadline: float | None) -> bool:

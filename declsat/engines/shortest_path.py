@@ -17,10 +17,9 @@ from declsat.edits.compiled_model import CompiledModel
 from declsat.runtime.deadlines import check_deadline
 
 UNIT = 2**22
-"""The weight of one unit of cost. Ties go to an insert, a delete, an edit of another part, and last to what
-misreports the case: a modify, or an insert before it began."""
+"""The weight of one unit of cost. Ties go to a modify, an insert, a delete, and last an edit of another part."""
 
-_INSERT, _DELETE, _FOREIGN, _MODIFY, _EARLY, _BORROWED = 2, 3, 4, 16, 13, 32
+_MODIFY, _INSERT, _DELETE, _FOREIGN, _BORROWED = 1, 2, 3, 4, 16
 _EXACT_IN_FLOATS = 2**52
 
 
@@ -80,7 +79,7 @@ class PathFinder:
     def remembered_states(self) -> int:
         return (len(self._layers) + len(self._table)) * (len(self._automaton) + 64)
 
-    def cheapest(self, word: Sequence[EventClass], begins_case: bool, deadline: float | None) -> Path | None:
+    def cheapest(self, word: Sequence[EventClass], deadline: float | None) -> Path | None:
         layers = [layer := self._last]
         for symbol in reversed(word):
             layers.append(layer := layer.earlier.get(symbol) or self._extend(layer, symbol, deadline))
@@ -90,8 +89,6 @@ class PathFinder:
         for place, symbol in enumerate(word):
             layer = layers.pop()
             step, state = layer.steps.get((symbol, state)) or self._step(layer, symbol, state)
-            if step and step.inserted and not place and begins_case:
-                step, state = self._first_step(layer, symbol, len(step.inserted)) or (step, state)
             if step:
                 steps.append((place, step))
         step, state = self._last.steps.get((None, state)) or self._step(self._last, None, state)
@@ -139,23 +136,11 @@ class PathFinder:
             state = int(self._insertion_targets[best, state])
         step = PathStep(tuple(inserted))
         if symbol is not None and chosen is not None:
-            step, state = self._taking(symbol, chosen, state, step.inserted)
+            row = options[chosen][0]
+            state = int(self._table[row, state])
+            step = PathStep(step.inserted, row < 0, symbol.modifications[chosen - 1] if chosen and row >= 0 else None)
         found = later.steps[symbol, start] = step if any(step) else None, state
         return found
-
-    def _first_step(self, later: _Layer, symbol: EventClass, early: int) -> tuple[PathStep, int] | None:
-        """A step without insertions that is no worse than the best, once its `early` ones count against it."""
-        options = self._options[symbol]
-        here, least = later.by_options[options]
-        cost, chosen = min((later.costs[self._table[row, 0]] + weight, n) for n, (row, weight) in enumerate(options))
-        return self._taking(symbol, chosen, 0, ()) if cost <= here.costs[0] + least + early * _EARLY else None
-
-    def _taking(
-        self, symbol: EventClass, option: int, state: int, inserted: tuple[LetterEdit, ...]
-    ) -> tuple[PathStep, int]:
-        row = self._options[symbol][option][0]
-        modified = symbol.modifications[option - 1] if option and row >= 0 else None
-        return PathStep(inserted, row < 0, modified), int(self._table[row, state])
 
     def _list_options(self, symbol: EventClass) -> tuple[tuple[int, int], ...]:
         """Rows with their weights: keeping the event, each modification, and deleting it."""

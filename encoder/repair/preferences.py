@@ -1,7 +1,8 @@
 """Which of the equally cheap repairs reads best, as further objectives that each settle the ties of the one before.
 
-A repair should shift rather than edit otherwise; shift a target rather than its activation; neither change a logged
-value nor add an event before the case began; keep the activations; and fill in a value rather than add an event.
+They apply where events may shift. A repair should shift rather than edit otherwise; shift a target rather than its
+activation; neither change a logged value nor add an event before the case began; keep the activations; and fill in a
+value rather than add an event.
 """
 
 from collections.abc import Callable, Iterable
@@ -31,8 +32,7 @@ class Preferences:
         """`violated` are the forms that the case breaks as it is."""
         shifts = [slot for slot in self._slots.all if slot.source is not None]
         if not shifts:
-            # Without shifts, the alternative to a modification is often to do a step twice, which reads no better.
-            return [Preference(self._is_faithful, lambda: [*self._unfaithful(), *self._repetitions()])]
+            return []
         names, deletions = self._case.activities, self._slots.deletions
         targets = frozenset[str]().union(*map(_targets, violated))
         return [
@@ -64,10 +64,6 @@ class Preferences:
     def _unfaithful(self) -> list[int]:
         overwrites = (change for cell, change in self._modifications().items() if self._case.value(cell) is not None)
         return [*overwrites, *map(self._early, self._witnesses())]
-
-    def _repetitions(self) -> list[int]:
-        logged = set(self._case.activities)
-        return [slot.present for slot in self._witnesses() if logged.issuperset(slot.activities)]
 
     def _modifications(self) -> dict[Cell, int]:
         return {cell: change for cell, change in self._payloads.changes.items() if 0 <= cell.event < len(self._case)}

@@ -65,9 +65,3 @@ def test_a_target_out_of_order_goes_to_the_nearest_place(model, moved, order):
 )
 def test_where_no_shift_helps_the_log_is_contradicted_least(events, model, edit):
     assert repaired(events, model)[0] == [edit]
-
-
-@pytest.mark.parametrize("engine", ["maxsat", "search"])
-def test_without_shifts_values_and_the_start_are_spared_too(engine):
-    edits, _ = repaired([at("b", 0, x=9)], "Precedence[a, b] |A.x > 5 |", shift=float("inf"), engine=engine)
-    assert edits == [("delete", "b")]
