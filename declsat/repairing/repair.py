@@ -11,6 +11,8 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Unpack
 
+import numpy as np
+
 from declsat.edits.costs import OTHERS, Costs, CostSpec
 from declsat.edits.problem import RepairProblem
 from declsat.edits.survey import LogSurvey
@@ -19,6 +21,7 @@ from declsat.errors import collected_warnings, suggestion, warn
 from declsat.inputs.arguments import InputArguments, check_semantics, read_inputs
 from declsat.inputs.batches import Batches
 from declsat.inputs.fitting import fit_batches
+from declsat.log.columns import Mask
 from declsat.log.events import CASE_PREFIX
 from declsat.log.log import Log
 from declsat.log.reading import LogSource
@@ -28,6 +31,7 @@ from declsat.repairing.result import RepairResult
 from declsat.repairing.solving import solve_deviating_cases
 from declsat.repairing.verifying import EVENTS_PER_BATCH, judge, replay_and_verify
 from declsat.repairing.work import Verdict
+from declsat.report.wording import counted, rules_text
 from declsat.runtime.parallel import check_jobs, run_tasks
 from declsat.runtime.progress import Progress, reporter
 from declsat.solvers.interface import Solver
@@ -78,6 +82,7 @@ def repair(
         before = judge(events, problem, batch_size)
         verdicts = solve_deviating_cases(survey, before.holds, problem, method, run, report)
         _warn_of_shortfalls(verdicts, method)
+        _warn_of_shared_faults(model, before.holds)
         after = replay_and_verify(events, problem, verdicts, batch_size)
     return RepairResult(model, tuple(warned), problem, method, batches, events, before, verdicts, after)
 
@@ -112,6 +117,17 @@ def _warn_of_unknown_costs(problem: RepairProblem, keys: Sequence[str]) -> None:
             if name != OTHERS and name not in known:
                 advice = suggestion(name, known)
                 warn(f"the {edit} cost names {name!r}, which is in neither the log nor the model.{advice}")
+
+
+def _warn_of_shared_faults(model: Model, holds: Mask) -> None:
+    broken = np.flatnonzero(~holds.all(axis=0)).tolist() if model.reads_other_cases else []
+    if rules := [rule for rule in broken if Model((model[rule],)).reads_other_cases]:
+        cases = counted(int((~holds[:, rules]).any(axis=1).sum()), "case")
+        warn(
+            f"the repairs of {cases} under {rules_text(model, rules)} take the other cases as logged. Mending fewer "
+            "of them may be enough, and the repaired log as a whole may still break a rule with `in log`; check it "
+            "with align."
+        )
 
 
 def _warn_of_shortfalls(verdicts: Sequence[Verdict], method: Method) -> None:

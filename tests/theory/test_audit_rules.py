@@ -115,6 +115,15 @@ def test_a_repeated_number_gets_one_that_no_case_has(number):
     assert move.values["number"] not in {events[0]["number"] for events in log}
 
 
+def test_a_warning_says_that_cases_are_mended_one_by_one():
+    model = parse_model("Absence[Refund]\nAbsence[Invoice] |count(all Invoice in log where same number) > 1")
+    invoices = [[{"activity": "Invoice", "number": number}] for number in ("A-7", "A-7", "A-8")]
+    refund = [{"activity": "Refund"}]
+    (warning,) = repair([*invoices, refund], model).warnings
+    assert "2 cases under rule 2 take the other cases as logged" in warning
+    assert repair([*invoices[1:], refund], model).warnings == ()
+
+
 def test_a_reference_is_mended_to_one_that_another_case_has():
     log = [[{"activity": "Invoice", "order": f"x{n}"}] for n in range(10)] + [[{"activity": "Order", "order": "o"}]] * 2
     model = "Absence[Invoice] |count(all Order in log where same order) < 2"
