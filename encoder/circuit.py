@@ -12,12 +12,12 @@ FALSE, TRUE = 0, 1
 """The numbers of the two constant nodes, which every circuit starts with."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class TruthValue:
     value: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Literal:
     """A fact about the event at this position, or its negation."""
 
@@ -25,13 +25,13 @@ class Literal:
     positive: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Junction:
     is_conjunction: bool
     operands: tuple[int, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class NextStep:
     """X, WX and Y: the operand at the neighbouring position. Here and below, `beyond` is the value past the end."""
 
@@ -40,7 +40,7 @@ class NextStep:
     operand: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Fixpoint:
     """An until (U, W, F, S, O) is `right`, or else `left` and the same again at the neighbouring position.
 
@@ -54,7 +54,7 @@ class Fixpoint:
     right: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Count:
     """From here on the operand holds at `count` positions or more; or else, as its dual, fails at fewer."""
 
@@ -63,7 +63,7 @@ class Count:
     operand: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Let:
     """The body, with this position bound to the variable. `guard` is a fact of the atom that binds it.
 

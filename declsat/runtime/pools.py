@@ -3,14 +3,27 @@
 import sys
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
+from contextlib import closing
 from functools import partial
 from typing import Any, Generic
 
 from declsat.errors import OptionError, SolverError
 from declsat.runtime.processes import usable_cores
 from declsat.runtime.workers import Result, Task, Worker, WorkerDied
+
+_TASKS_PER_WORKER = 2
+_POLL_SECONDS = 0.05
 
 
 class Pool(ABC, Generic[Task, Result]):
@@ -99,6 +112,49 @@ class BorrowedPool(Pool[Task, Result]):
 
     def close(self) -> None:
         """Nothing here is ours to end."""
+
+
+class Dispatcher(Generic[Task, Result]):
+    """Keeps a pool busy. Only unfinished tasks count against the bound, so a slow one holds up no other."""
+
+    def __init__(self, pool: Pool[Task, Result], tasks: Iterator[Task]) -> None:
+        self._pool, self._tasks = pool, tasks
+        self._in_order: deque[Future[Result]] = deque()
+        self._unfinished: set[Future[Result]] = set()
+
+    def results(self) -> Generator[Result, None, None]:
+        with closing(self):
+            while self.advance():
+                while self._in_order and self._in_order[0] not in self._unfinished:
+                    yield self._pool.result(self._in_order.popleft())
+
+    def advance(self) -> bool:
+        """Hand out tasks and wait briefly for one to end. False once every result has been taken."""
+        while len(self._unfinished) < self._pool.width * _TASKS_PER_WORKER and self._submit_next():
+            pass
+        wait(self._unfinished, _POLL_SECONDS, FIRST_COMPLETED)
+        # `wait` overlooks a future that was cancelled from outside.
+        for future in [future for future in self._unfinished if future.done()]:
+            self._unfinished.remove(future)
+            self._pool.result(future)  # An error need not wait for its turn.
+        return bool(self._in_order)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._unfinished)
+
+    def close(self) -> None:
+        for future in list(self._unfinished):
+            future.cancel()
+        self._pool.close()
+
+    def _submit_next(self) -> bool:
+        for task in self._tasks:
+            future = self._pool.submit(task)
+            self._in_order.append(future)
+            self._unfinished.add(future)
+            return True
+        return False
 
 
 def _width_of(executor: object) -> int:

@@ -3,10 +3,12 @@
 import math
 import os
 import signal
-import subprocess
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import subprocess
 
 
 def usable_cores() -> int:
@@ -36,7 +38,7 @@ def kill_descendants(pid: int) -> None:
                 descendant.kill()
 
 
-def kill_tree(process: subprocess.Popen[Any]) -> None:
+def kill_tree(process: "subprocess.Popen[Any]") -> None:
     """Kill a child that still runs, with its descendants, and wait for its end."""
     if process.poll() is None:
         kill_descendants(process.pid)
