@@ -115,7 +115,7 @@ class AlignResult(Analysable):
 
     @cached_property
     def violations(self) -> pd.DataFrame:
-        """case, constraint, position, activity, timestamp, reason, target_position, late_by, name, description."""
+        """case, constraint, position, activity, timestamp, reason, any rule names, target_position, late_by."""
         from declsat.relational.violations import Violations
 
         parts, first_traces = [], [0]

@@ -22,9 +22,11 @@ class Vocabulary:
     def __init__(self, model: Model, *, one_trace: bool = False) -> None:
         self._model, self._one_trace = model, one_trace
         self._activities: dict[str, None] = {}
+        self._is_zone_assumed = False
 
     def add(self, log: Log) -> None:
         self._activities.update(dict.fromkeys(log.activities))
+        self._is_zone_assumed |= log.read_as.get("assumed") == "timezone"
 
     def cautions(self, keys: Collection[str]) -> Iterator[str]:
         if not self._activities:
@@ -37,6 +39,11 @@ class Vocabulary:
             yield (
                 "the model has time conditions, but the log has no timestamps, so no event is within any window. "
                 "If a column holds them, name it with timestamp= (--timestamp-column)."
+            )
+        if self._is_zone_assumed and model.calendar and (zone := model.calendar.zone) != "UTC":
+            yield (
+                f"the model's calendar is in {zone}, but the log's times name no zone and are read as UTC. If they are "
+                f'local times, read the log with timezone="{zone}" (--timezone {zone}); if not, with UTC.'
             )
 
     def _lacking(

@@ -87,3 +87,10 @@ def test_repair_sets_the_key_that_the_log_has():
 def test_null_as_a_word_gets_one_warning():
     with pytest.warns(UserWarning, match="not exist"):
         assert checked([[event("a", x="u")], [event("a")]], "Absence[a] |A.x is null")[1] == []
+
+
+@pytest.mark.parametrize(("zone", "count"), [(None, 1), ("UTC", 0), ("Europe/Rome", 0)])
+def test_times_without_a_zone_under_a_calendar_with_one(tmp_path, zone, count):
+    (path := tmp_path / "log.csv").write_text("case,activity,time\n1,a,2024-05-06 08:00\n1,b,2024-05-06 09:00")
+    _, messages = checked(path, "calendar Mon-Fri 09:00-17:00 Europe/Rome\nResponse[a, b] | | |0,4,bh", timezone=zone)
+    assert ["--timezone Europe/Rome" in message for message in messages] == [True] * count

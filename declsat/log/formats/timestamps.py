@@ -148,7 +148,7 @@ class Clock:
         if parsed is None or not (self.zone in (None, UTC) or parsed.is_zoned.all()):
             return None
         if not parsed.is_zoned.all():
-            self._notes.record("timezone", UTC)
+            self._record_zone()
         for zoned in (False, True) if are_timestamps else ():
             if zoned in parsed.is_zoned:
                 self._note_zone(zoned)
@@ -178,10 +178,15 @@ class Clock:
                 return from_microseconds(int(whole) * nanoseconds // 1000 + round(fraction * nanoseconds / 1000))
         raise NotADateError(text)
 
+    def _record_zone(self) -> None:
+        self._notes.record("timezone", self.zone or UTC)
+        if self.zone is None:
+            self._notes.record("assumed", "timezone")
+
     def in_zone(self, moment: datetime) -> datetime:
         """The moment with the log's zone, if it has none of its own."""
         if moment.tzinfo is None:
-            self._notes.record("timezone", self.zone or UTC)
+            self._record_zone()
         if moment.tzinfo is None and self.zone not in (None, UTC):
             # The zones of pytz are wrong by minutes unless they are attached by their own method.
             localize = getattr(self.zone, "localize", None)
