@@ -13,10 +13,10 @@ def costs(run):
     return {trace["case"]: trace["cost"] for trace in run.json["traces"] if trace["cost"] != 0}
 
 
-def test_the_example_is_repaired_without_changing_a_value(declsat):
+def test_the_example_needs_every_default_kind_of_edit(declsat):
     run = declsat(f"repair {EXAMPLE} --format json")
     assert costs(run) == {"o-103": 1, "o-105": 1, "o-106": 1, "o-108": 2, "o-110": 1, "o-112": 1}
-    assert {move["move"] for trace in run.json["traces"] for move in trace["moves"]} == {"keep", "insert", "delete"}
+    assert {move["move"] for trace in run.json["traces"] for move in trace["moves"]} == set(MoveKind) - {MoveKind.SHIFT}
 
 
 @pytest.mark.parametrize(
