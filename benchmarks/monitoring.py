@@ -1,6 +1,7 @@
 """Running cases: a whole log at once, and a stream beside pm4py's streaming Declare checker."""
 
 import logging
+import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -59,7 +60,10 @@ def run(setting: Setting, page: Page) -> None:
 
     once, repeated = (in_new_process(partial(_repeated, log, whole, copies)) for copies in (1, _COPIES))
     page.say(f"The same stream under all of {name}-{models[0]}, once and {_COPIES} times over with new case names.")
-    page.table(("events", "peak MB"), [[f"{each.value:,}", figure(each.megabytes)] for each in (once, repeated)])
+    page.table(
+        ("events", "objects that the monitor keeps", "peak MB, the log included"),
+        [[*(f"{count:,}" for count in each.value), figure(each.megabytes)] for each in (once, repeated)],
+    )
 
 
 def _in_a_batch(log: Path, model: Path) -> Measured[tuple[int, int, int]]:
@@ -78,8 +82,7 @@ def _arrivals(log: Log) -> list[_Arrival]:
     return [events[row] for row in log.times.argsort(kind="stable").tolist()]
 
 
-def _changes(model: Model, arrivals: Iterable[_Arrival]) -> Iterator[Change]:
-    stream = Monitor(model)
+def _changes(stream: Monitor, arrivals: Iterable[_Arrival]) -> Iterator[Change]:
     for event, is_last in arrivals:
         yield from stream.observe(event[_CASE_KEY], event)
         if is_last:
@@ -88,8 +91,12 @@ def _changes(model: Model, arrivals: Iterable[_Arrival]) -> Iterator[Change]:
 
 def _with_declsat(log: Log, model: Model) -> Measured[set[tuple[str, int]]]:
     arrivals = _arrivals(log)
-    changes = (each for each in _changes(model, arrivals) if isinstance(each, StateChange))
-    return timed(lambda: {(each.case, each.constraint) for each in changes if each.state is State.VIOLATED})
+
+    def check() -> set[tuple[str, int]]:
+        changes = (each for each in _changes(Monitor(model), arrivals) if isinstance(each, StateChange))
+        return {(each.case, each.constraint) for each in changes if each.state is State.VIOLATED}
+
+    return timed(check)
 
 
 def _with_pm4py(log: Log, model: Model) -> Measured[None]:
@@ -109,7 +116,7 @@ def _with_pm4py(log: Log, model: Model) -> Measured[None]:
     return timed(check)
 
 
-def _repeated(log: Log, model: Model, copies: int) -> Measured[int]:
+def _repeated(log: Log, model: Model, copies: int) -> Measured[tuple[int, int]]:
     arrivals = _arrivals(log)
     span = arrivals[-1][0][TIME_KEY] - arrivals[0][0][TIME_KEY]
     again = (
@@ -117,5 +124,6 @@ def _repeated(log: Log, model: Model, copies: int) -> Measured[int]:
         for copy in range(copies)
         for event, is_last in arrivals
     )
-    measured = timed(lambda: deque(_changes(model, again), maxlen=0))
-    return Measured(copies * len(arrivals), measured.seconds)
+    stream, before = Monitor(model), sys.getallocatedblocks()
+    measured = timed(lambda: deque(_changes(stream, again), maxlen=0))
+    return Measured((copies * len(arrivals), sys.getallocatedblocks() - before), measured.seconds)

@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property
 from itertools import starmap
 from typing import NamedTuple, cast
@@ -26,6 +27,7 @@ from declsat.monitoring.trackers import Tracker
 from declsat.report.wording import rules_text
 from declsat.runtime.deadlines import OUT_OF_TIME, share_of
 from declsat.solvers.interface import Solver
+from declsat.values import to_microseconds
 
 DEFAULT_TIMEOUT = 10.0
 
@@ -34,6 +36,8 @@ _SHARE_FOR_THE_PROOF = 0.7
 
 _LEAST_SHARE = 0.02
 """A constraint's time halves, down to this share, whenever it runs out: the next case is seldom easier."""
+
+LAST_MOMENT = to_microseconds(datetime.max)
 
 _HORIZON = 200 * 365 * 86_400 * 10**6
 """What is still open in two centuries has no deadline."""
@@ -215,7 +219,7 @@ def last_moment_before(
     is_over: Callable[[int], bool], now: int, guesses: Sequence[int], end: int | None = None
 ) -> int | None:
     """By bisection, first among the guesses. `is_over` is false now, and once it is true it stays so."""
-    if not is_over(end := now + _HORIZON if end is None else end):
+    if not is_over(end := min(now + _HORIZON, LAST_MOMENT) if end is None else end):
         return None
     near = sorted({now, end, *(guess + step for guess in guesses if now < guess + 1 < end for step in (-1, 0, 1))})
     near = near[near.index(now) :]

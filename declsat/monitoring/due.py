@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -16,14 +15,12 @@ from declsat.model.constraints import Constraint, Obligation, TemplateConstraint
 from declsat.model.english.phrases import activity_words, atom_words, value_words
 from declsat.model.formulas import Atom
 from declsat.model.templates import Direction, Kind, Scope
-from declsat.monitoring.assessor import Assessor
+from declsat.monitoring.assessor import LAST_MOMENT, Assessor
 from declsat.monitoring.prefixes import Prefixes
 from declsat.monitoring.states import State
 from declsat.relational.evaluator import Evaluation
 from declsat.report.wording import value_text
-from declsat.values import from_microseconds, to_microseconds
-
-_LAST_MOMENT = to_microseconds(datetime.max)
+from declsat.values import from_microseconds
 
 
 class Due(NamedTuple):
@@ -89,9 +86,9 @@ class _DueUnder:
                 f"{key}: {value_words(value)}" for key, each in columns.items() if (value := each[row]) is not None
             ]
             needed = words + (f" ({', '.join(values)})" if values else "")
-            if first is not None and self._now < first <= _LAST_MOMENT:
+            if first is not None and self._now < first <= LAST_MOMENT:
                 needed += f", not before {value_text(from_microseconds(first))}"
-            yield Due(trace, self._rule, position, needed, None if last is None or last > _LAST_MOMENT else last)
+            yield Due(trace, self._rule, position, needed, None if last is None or last > LAST_MOMENT else last)
 
     def _in_scope(self, side: Obligation, running: Mask) -> Rows:
         """The unfulfilled activations that a later event could still match."""

@@ -128,14 +128,18 @@ class Monitor:
     def follow(self, source: Any, **reading: Unpack[ReadArguments]) -> Iterator[list[Change]]:
         """Observe the lines of a CSV or JSON Lines file or stream as they arrive, and yield each one's changes."""
         stream = EventStream(source, **{"timezone": self._timezone} | reading)
+        unseen = dict.fromkeys([*self.model.constrained_activities, *self.finished])
         try:
             for case, event, attributes, line in stream:
                 self._place = stream.name, line
                 changes = self._observe(case, event, attributes)
+                unseen.pop(event.activity, None)
                 if case not in self._open:
                     stream.forget(case)
                 if changes:
                     yield changes
+            if self._place and (names := [*unseen, *self._keys.unseen]):
+                warn(f"these activities or keys never occurred in {stream.name}: {', '.join(map(repr, names))}")
         finally:
             self._place = None
 

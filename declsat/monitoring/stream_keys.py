@@ -19,6 +19,10 @@ class StreamKeys:
         self._by_loose_spelling = {loosely(key): key for key in sorted(self._bare)}
         self._respelt: set[str] = set()
 
+    @property
+    def unseen(self) -> list[str]:
+        return [key for key, use in self.uses.items() if not use.kinds and key != CASE_PREFIX + NAME_KEY]
+
     def respelled(self, event: Event, attributes: Mapping[str, Value]) -> tuple[Event, Mapping[str, Value]]:
         """With the model's spelling of each key that differs from it only in letter case or outer spaces."""
         payload = self._respelled(event.payload)

@@ -50,6 +50,10 @@ def test_bad_flags(declsat, flags):
     assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
 
 
+def test_a_stream_ends_with_the_names_that_it_never_had(declsat):
+    assert "never occurred in l.csv: 'Pay', 'close'" in declsat("monitor l.csv m.decl --follow --finished close").err
+
+
 def test_a_stream_goes_on_past_bad_lines(declsat):
     Path("l.csv").write_text(LOG + "4,Invoice,never\n3,Pay,2024-02-05\n4,Invoice,2024-01-20\n")
     run = declsat("monitor l.csv m.decl --follow --finished Close --conflicts")

@@ -9,6 +9,7 @@ from itertools import combinations_with_replacement, product
 
 import pytest
 
+from declsat.automata import intersection
 from declsat.engines.entailment import negation
 from declsat.log.events import TIME_KEY, Event
 from declsat.monitoring.batch import monitor
@@ -78,3 +79,8 @@ def check(kind, seed):
 @pytest.mark.parametrize("kind", KINDS)
 def test_answers_equal_those_of_a_search(kind):
     assert sum(check(kind, seed) for seed in range(12)) >= 10
+
+
+def test_so_do_those_of_a_product_that_grows_on_need(monkeypatch):
+    monkeypatch.setattr(intersection, "_FIRST_TRY_STEPS", 0)
+    assert all(check("flow", seed) for seed in range(12, 30))
