@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property, lru_cache
 
 from declsat.edits.cases import Case, Plan
-from declsat.edits.footprint import activities_seen_by, is_timed, reads_of, reads_times
+from declsat.edits.footprint import activities_seen_by, has_window, is_timed, reads_of, reads_times
 from declsat.edits.lowering import Lowering, formula_of, on_empty_trace
 from declsat.edits.problem import KeyUse, RepairProblem, domains_of
 from declsat.edits.until_form import Activities, Counting, Form, StrictUntil, forms_in
@@ -97,6 +97,10 @@ class CompiledModel:
         if not edited or None in edited:
             return set(range(len(self.model)) if edited else ())
         return set(self._readers[None]).union(*(self._readers.get(name, ()) for name in edited))
+
+    @cached_property
+    def with_windows(self) -> set[int]:
+        return {rule for rule, constraint in enumerate(self.model) if has_window(constraint)}
 
     @cached_property
     def _readers(self) -> dict[str | None, list[int]]:

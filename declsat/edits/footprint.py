@@ -35,7 +35,7 @@ def reads_of(model: Model) -> list[Read]:
 
 
 def reads_times(model: Model) -> bool:
-    return TIME_KEY in model.condition_keys or any(map(_has_window, model))
+    return TIME_KEY in model.condition_keys or any(map(has_window, model))
 
 
 def activities_seen_by(constraint: Constraint) -> tuple[str, ...] | None:
@@ -49,7 +49,7 @@ def activities_seen_by(constraint: Constraint) -> tuple[str, ...] | None:
     return constraint.first + constraint.second
 
 
-def _has_window(constraint: Constraint) -> bool:
+def has_window(constraint: Constraint) -> bool:
     if isinstance(constraint, TemplateConstraint):
         return constraint.window is not None
     return any(is_timed(atom.condition) for atom in atoms_in(constraint.formula))

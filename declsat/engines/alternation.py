@@ -11,6 +11,9 @@ from declsat.solvers.rc2 import RC2, RC2Session
 _MANY_VALUES = 7
 """With fewer sought values than this, RC2 works alone."""
 
+_MOST_EXACT_PRICE = 10**6
+"""The integer program works in floats, so it is not trusted with a wider range of prices."""
+
 _MANY_CONSTRAINTS = 3
 """With so many in play, a modified value tends to break another of them, and an optimum without it is tried first."""
 
@@ -35,7 +38,7 @@ class AlternatingSession(Session):
 
     def _in_turns(self, deadline: float | None) -> Solution:
         encoding, sessions = self._encoding, self._sessions
-        if len(sessions) == 1 and not self._hardened and len(encoding.by_value.sought) >= _MANY_VALUES:
+        if len(sessions) == 1 and not self._hardened and self._calls_for_hitting_sets():
             sessions.insert(
                 int(encoding.clauses.counts), HittingSetSession(encoding.problem, encoding.by_value.settings)
             )
@@ -52,6 +55,12 @@ class AlternatingSession(Session):
                 bound = max(bound, solution.lower_bound)
             seconds *= 2
         return Solution(Status.INTERRUPTED, bound)
+
+    def _calls_for_hitting_sets(self) -> bool:
+        encoding = self._encoding
+        return len(encoding.by_value.sought) >= _MANY_VALUES and all(
+            encoding.cost(weight) <= _MOST_EXACT_PRICE for _, weight in encoding.problem.soft
+        )
 
     def harden(self) -> None:
         self._hardened = True

@@ -55,6 +55,7 @@ class RepairEncoding:
         # The latest assignment, the constraints that it pays for, the literals it relies on, and its time bounds.
         self._true: frozenset[int] = frozenset()
         self._waived: set[int] = set()
+        self._violated_now: list[int] = []
         self._needed: list[int] = []
         self._bounds: dict[int, TimeBound] = {}
 
@@ -118,7 +119,7 @@ class RepairEncoding:
 
     def broken_by(self, candidate: Candidate) -> list[int]:
         """The constraints that the candidate violates without paying for it."""
-        violated = self._violated(candidate)
+        violated = self._violated_now = self._violated(candidate)
         if self._violated_as_logged is None:
             self._violated_as_logged = violated  # The first candidate has no edits.
         return [rule for rule in violated if rule not in self._waived]
@@ -219,11 +220,16 @@ class RepairEncoding:
             return candidate
         if centred := self._scheduler.centred(candidate.events, candidate.times, self._bounds):
             smoother = candidate.moved(candidate.events, centred)
-            return smoother if self._violated(smoother) == violated else candidate
+            smoother.relied_on, smoother.failed = dict(candidate.relied_on), dict(candidate.failed)
+            moved = {candidate.activities[slot] for slot, time in centred.items() if time != candidate.times[slot]}
+            timed = sorted(self._compiled.affected_by(moved).intersection(self._compiled.with_windows, self._chosen))
+            if all(smoother.satisfies(self._compiled.form(rule)) != (rule in violated) for rule in timed):
+                return smoother
         return candidate
 
     def plan(self, candidate: Candidate) -> Plan:
-        violated = self._violated(candidate)
+        """Of the latest candidate, which breaks nothing."""
+        violated = self._violated_now
         with suppress(GiveUp):
             candidate = self._tidied(candidate, violated)
         case, length = self._case, len(self._case)
