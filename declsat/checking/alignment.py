@@ -1,9 +1,10 @@
 """`align`: which cases break which constraints, and at what cost."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any, Literal, TypeAlias, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack, get_args
 
 import numpy as np
 
@@ -27,6 +28,9 @@ from declsat.solvers.interface import Solver
 from declsat.solvers.registry import DEFAULT_SOLVER, get_solver
 from declsat.solvers.weights import from_integer, to_integers
 from declsat.values import Missing, Vacuous
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 CheckingEngine: TypeAlias = Literal["maxsat", "relational"]
 

@@ -3,7 +3,6 @@
 import os
 import shlex
 import sys
-import traceback
 from collections.abc import Sequence
 
 import click
@@ -59,6 +58,8 @@ def run(arguments: Sequence[str] | None) -> int:
         tell("error: out of memory")
         return ExitStatus.BAD_INPUT
     except Exception:
+        import traceback
+
         # Python's own status for a crash is 1, which here would read as "below --fail-under".
         tell(f"{traceback.format_exc()}error: this is a fault of declsat; please report it with the lines above")
         return ExitStatus.INTERNAL_FAULT
