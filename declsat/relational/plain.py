@@ -6,6 +6,7 @@ after another. So all constraints of one template are decided together, as rows 
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -45,7 +46,12 @@ def plain_verdicts(log: Log, model: Model) -> Iterator[tuple[list[int], Mask, Ma
 
 def _is_simple(constraint: TemplateConstraint) -> bool:
     is_unbranched = len(constraint.first) == 1 >= len(constraint.second) and constraint.first != constraint.second
-    return is_unbranched and constraint.template.scope is not Scope.ALTERNATE and constraint.is_plain
+    row = constraint.template
+    # Counts of neighbouring pairs cannot tell whether one event has a match on either side.
+    has_simple_scope = row.scope is Scope.TRACE or (
+        row.scope is Scope.CHAIN and row.direction is not Direction.ANYWHERE
+    )
+    return is_unbranched and has_simple_scope and constraint.is_plain
 
 
 class _Positions:
@@ -72,7 +78,7 @@ class _Positions:
             if not template.two_sided:
                 return holds, present[trigger]
             back = Direction.EARLIER if template.direction is Direction.LATER else template.direction
-            return holds & self._side(template, back, target, trigger), present[a] | present[b]
+            return holds & self._side(replace(template, forbids=False), back, target, trigger), present[a] | present[b]
         if kind in COUNT_TESTS:
             holds = COUNT_TESTS[kind](self._counts[a], count)
         elif kind in CHOICES:
