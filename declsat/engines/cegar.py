@@ -69,6 +69,8 @@ class Proof:
         if self.lower_bound == upper_bound:
             raise GiveUp(_BOUNDS_MET)
         check_deadline(deadline)
+        if not self._encoding.involved:
+            return self._encoding.no_edits
         self._rounds_in_chain += self._encoding.recurs
         if self._rounds_in_chain == _ROUNDS_IN_CHAIN:
             raise GiveUp(_LONG_CHAIN)

@@ -102,9 +102,9 @@ class Candidate:
         if type(form) is Freeze:
             return self.holds(form.body, slot, {**bound, form.name: slot})
         key = key_of(form, slot, bound)
-        if (truth := self._truths.get(key)) is None:
-            truth = self._truths[key] = self._holds_over_time(form, slot, bound)
-        return truth
+        if (known := self._truths.get(key)) is None:
+            known = self._truths[key] = self._holds_over_time(form, slot, bound)
+        return known
 
     def ahead(self, form: StrictUntil | Counting, slot: Slot) -> Sequence[Slot]:
         """The events that can decide the form at this slot, nearest first."""
@@ -123,7 +123,7 @@ class Candidate:
     def _passes(self, form: Passes, slot: Slot, bound: BoundSlots) -> bool:
         values, payloads = self.values, self._payloads
         cells = payloads.cells(form.atom, slot, bound)
-        passes = payloads.passes(
+        passes: bool = payloads.passes(
             form.atom, *[values[cell] if cell in values else payloads.given(cell) for cell in cells]
         )
         if not values.keys().isdisjoint(cells):

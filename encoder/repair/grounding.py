@@ -1,5 +1,6 @@
 """Literals for forms at slots, and the clauses that give temporal forms their meaning piece by piece."""
 
+import weakref
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -54,7 +55,8 @@ class SlotGrounding:
         self._compiled, self._clauses = slots.compiled, slots.clauses
         self.slots, self._times, self._payloads = slots, times, payloads
         self.by_value = ValueSplit(slots, payloads)
-        self.aggregates = AggregateGrounding(self, slots, payloads)
+        # Without a cycle of references, a finished encoding is freed at once.
+        self.aggregates = AggregateGrounding(weakref.proxy(self), slots, payloads)
         self._literals: dict[Key, int] = {}
         self._claims: dict[Key, Claim] = {}
         self.claims_by_literal: dict[int, Claim] = {}

@@ -74,6 +74,11 @@ class RepairEncoding:
         """The variables for modifying a logged event."""
         return [change for change in self._payloads.changes.values() if change > YES]
 
+    @property
+    def no_edits(self) -> frozenset[int]:
+        """The assignment that leaves the case as it is, which is the optimum until a constraint has clauses."""
+        return frozenset([YES, *(slot.present for slot in self._slots.all[: len(self._case)] if slot.present > 0)])
+
     def cost(self, weight: int) -> int:
         return weight // self._slots.unit
 

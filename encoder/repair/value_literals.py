@@ -7,18 +7,19 @@ of the conflicts: which literals on one cell exclude each other, and for a small
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, islice
 
 from declsat.encoder.repair.definitions import NO, YES
 from declsat.encoder.repair.slots import Slot, Slots
 from declsat.encoder.repair.time_literals import TimeLiterals
 from declsat.log.events import NAME_KEY, TIME_KEY
+from declsat.model.conditions import Comparison
 from declsat.theory.atoms import CASE, Cell, TheoryAtom, TheoryLiteral
 from declsat.theory.csp import CspConstraint, known
 from declsat.theory.linearize import Nonlinear, Variable, choices
 from declsat.theory.solver import TheoryConflict
-from declsat.values import Value
+from declsat.values import Comparator, Value
 
 _MOST_DELAYS = 3
 """Rounds that may be spent on deferred lemmas, before all are added."""
@@ -33,7 +34,7 @@ class ValueLiterals:
         self._slots, self._times = slots, times
         self.changes: dict[Cell, int] = {}
         """Whether an edit sets the cell: NO if none may, and YES if the event is new."""
-        self.cell, self.given = cache(self._find_cell), cache(self._given)
+        self.cell, self.given = cache(partial(_cell, slots)), cache(partial(_given, slots))
         self.passes = slots.compiled.passes
         self._deferred: dict[int, list[tuple[int, TheoryLiteral, Cell]] | None] = {}
         """By modification, the lemmas that wait until the solver first makes it; None from then on."""
@@ -48,12 +49,6 @@ class ValueLiterals:
         if len(reads) == 1:  # By far the commonest.
             return (cell(bound[reads[0].event] if reads[0].event else slot, reads[0].key),)
         return tuple([cell(bound[read.event] if read.event else slot, read.key) for read in reads])
-
-    def _given(self, cell: Cell) -> Value | None:
-        """The cell's value unless an edit sets it."""
-        if cell.event < len(self._case):
-            return self._case.value(cell)
-        return self._slots.all[cell.event].activities[0] if cell.key == NAME_KEY else None
 
     def is_new_time(self, cell: Cell) -> bool:
         return cell.key == TIME_KEY and cell.event >= len(self._case)
@@ -88,9 +83,6 @@ class ValueLiterals:
             ways_out.append(self._outside_domain(cell) if cell in set_cells else self.changes[cell])
         self._clauses.lemma(*ways_out)
 
-    def _find_cell(self, slot: Slot, key: str) -> Cell:
-        return Cell(slot.id, key) if key == TIME_KEY else self._compiled.cell(self._case, slot.event, key)
-
     def _new_literal(self, theory_literal: TheoryLiteral) -> int:
         atom, passes, cells = theory_literal
         clauses = self._clauses
@@ -105,13 +97,14 @@ class ValueLiterals:
             literal = clauses.new()
             if as_given is not None:
                 clauses.define(literal, [*changes.values(), as_given])
-            if not any(map(self.is_new_time, cells)):
+            if open_cells and not any(map(self.is_new_time, cells)):
                 self._add_lemmas(literal, theory_literal, open_cells)
         clauses.meanings[literal] = theory_literal
         return literal
 
     def _add_lemmas(self, literal: int, theory_literal: TheoryLiteral, open_cells: Sequence[Cell]) -> None:
-        for cell in open_cells:
+        # Among many values, one that differs is nearly always at hand.
+        for cell in () if _asks_to_differ(theory_literal) and not self._values(open_cells[0]) else open_cells:
             change = self.changes[cell]
             eager = change == YES or self._delays >= _MOST_DELAYS
             if eager or (waiting := self._deferred.setdefault(change, [])) is None:
@@ -201,3 +194,19 @@ class ValueLiterals:
                 change = self._slots.edit(self._compiled.costs.modify(self._case.activities[cell.event], cell.key))
             self.changes[cell] = change
         return change
+
+
+def _cell(slots: Slots, slot: Slot, key: str) -> Cell:
+    return Cell(slot.id, key) if key == TIME_KEY else slots.compiled.cell(slots.case, slot.event, key)
+
+
+def _given(slots: Slots, cell: Cell) -> Value | None:
+    """The cell's value unless an edit sets it."""
+    if cell.event < len(slots.case):
+        return slots.case.value(cell)
+    return slots.all[cell.event].activities[0] if cell.key == NAME_KEY else None
+
+
+def _asks_to_differ(literal: TheoryLiteral) -> bool:
+    test = literal.atom.test
+    return isinstance(test, Comparison) and test.comparator is (Comparator.NE if literal.passes else Comparator.EQ)
