@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack, get_args
 import numpy as np
 
 from declsat.checking.checker import Checker
-from declsat.checking.open_deadlines import OpenDeadlines
 from declsat.checking.result import AlignResult, Settings, Ties
+from declsat.checking.running_cases import OpenDeadlines
 from declsat.checking.ties.exposure import Exposure
 from declsat.errors import check_choice, collected_warnings, warn
 from declsat.inputs.arguments import InputArguments, TraceSource, check_semantics, read_inputs, read_trace

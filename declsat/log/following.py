@@ -21,11 +21,11 @@ from declsat.log.formats.json_text import JsonParser
 from declsat.log.formats.read_options import ReadArguments, ReadOptions
 from declsat.log.formats.sniffing import LogFormat, log_format
 from declsat.log.formats.tabular.delimited import delimited_rows, find_header
+from declsat.log.formats.tabular.first_pass import TableSurvey
 from declsat.log.formats.tabular.grid import grid_pieces, header_cells
 from declsat.log.formats.tabular.header import column_names
 from declsat.log.formats.tabular.keyed_rows import keyed_pieces
 from declsat.log.formats.tabular.row_faults import RowFaults
-from declsat.log.formats.tabular.survey import TableSurvey
 from declsat.log.formats.tabular.table import Piece, Table
 from declsat.log.formats.text_lines import ENCODING_ADVICE, line_batches
 from declsat.runtime.decoding import lenient_chunks, stream_name

@@ -147,7 +147,7 @@ def _most_informative(mined: Mined, max_rules: int, spare_cases: int) -> Mined:
 
 
 def _fitted(mined: Mined, spare_cases: int, timeout: float | None) -> Mined:
-    from declsat.mining.fitting import keep_most, violation_matrix
+    from declsat.mining.most_kept import keep_most, violation_matrix
 
     possible = mined.only(np.flatnonzero(mined.tally.violated <= spare_cases))
     kept, most = keep_most(violation_matrix(mined.selections, possible.constraints), spare_cases, timeout)

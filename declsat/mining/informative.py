@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from declsat.log.columns import Mask, Rows
 from declsat.log.log import Log
-from declsat.mining.fitting import ViolationMatrix, distinct_rows, violation_matrix
+from declsat.mining.most_kept import ViolationMatrix, distinct_rows, violation_matrix
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.templates import Kind, Scope
 from declsat.relational.selections import Selections

@@ -7,8 +7,8 @@ import numpy as np
 from declsat.edits.cases import INFEASIBLE
 from declsat.engines.entailment import Entailment
 from declsat.errors import warn
-from declsat.mining.fitting import violation_matrix
 from declsat.mining.implications import weakness
+from declsat.mining.most_kept import violation_matrix
 from declsat.mining.search_space import CountedTemplate
 from declsat.model.constraints import TemplateConstraint
 from declsat.model.model import Model

@@ -36,13 +36,6 @@ class Calendar:
     regions: tuple[str, ...] = ()
     """Countries and regions, such as IT and US-CA, whose public holidays count too."""
 
-    def working_days(self, one: Times, other: Times) -> Times:
-        """The working dates after the earlier time's date, up to and including the later time's."""
-        return working_clock(self, by_date=True).between(one, other)
-
-    def working_microseconds(self, one: Times, other: Times) -> Times:
-        return working_clock(self, by_date=False).between(one, other)
-
 
 class WorkingClock:
     """A clock that runs only in working time. It ticks as each working date begins, or each working microsecond ends.

@@ -9,7 +9,7 @@ from declsat.predicates.totals import with_totals
 from declsat.values import Missing, meaning_of
 
 
-class OtherCases:
+class StreamTotals:
     def __init__(self, model: Model, missing: Missing) -> None:
         self.model = with_totals(model, [], missing)
         self.rules = [rule for rule in range(len(model)) if model[rule : rule + 1].reads_other_cases]

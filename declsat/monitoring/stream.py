@@ -22,7 +22,7 @@ from declsat.monitoring.batch import assess_log
 from declsat.monitoring.changes import Change, ConflictChange, StateChange
 from declsat.monitoring.continuations import appending, appending_costs
 from declsat.monitoring.open_case import NO_CONFLICT, OpenCase, Turn
-from declsat.monitoring.other_cases import OtherCases
+from declsat.monitoring.other_cases import StreamTotals
 from declsat.monitoring.prefixes import Finishing, Moment, Prefixes, finishing_activities, moment_of
 from declsat.monitoring.result import MonitorResult
 from declsat.monitoring.states import State
@@ -61,7 +61,7 @@ class Monitor:
         self._method, self._conflicts, self._timezone = method_of("maxsat", solver, timeout), conflicts, timezone
         self._reader = EventReader(ReadOptions.of({"timezone": timezone}))
         self.finished = finishing_activities(finished)
-        self._others = OtherCases(read_model(model), missing)
+        self._others = StreamTotals(read_model(model), missing)
         self.model = model = self._others.model
         self.clock: datetime | None = None
         self._problem = RepairProblem(model, appending_costs(model), (), {}, missing, vacuous)

@@ -8,8 +8,8 @@ from declsat.log.columns import ABSENT, Column, Mask, Rows
 from declsat.log.log import Log
 from declsat.model.conditions import ACTIVATION, SELF, Aggregate
 from declsat.predicates.comparisons import Comparisons, passes
-from declsat.predicates.folds import Counted, Folds, quotients
-from declsat.predicates.joins.matches import Join
+from declsat.predicates.folds import CountedRows, Folds, quotients
+from declsat.predicates.joins.matches import MatchSearch
 from declsat.predicates.totals import Subtotal, Totals, grouped, rows_of, unbound
 from declsat.values import Value
 
@@ -20,7 +20,7 @@ class Aggregates:
     def __init__(self, comparisons: Comparisons, logged: Log | None) -> None:
         self._comparisons, self._log, self._logged = comparisons, comparisons.log, logged
         self._columns: dict[Aggregate, tuple[Mask, Column]] = {}
-        self._counted: dict[Aggregate, Counted] = {}
+        self._counted: dict[Aggregate, CountedRows] = {}
         self._own_totals: dict[Aggregate, Totals] = {}
 
     def values(self, aggregate: Aggregate, rows: Rows) -> Column:
@@ -58,12 +58,12 @@ class Aggregates:
             return folds.extremes()
         return folds.sums(folds.counts() if aggregate.function == "avg" else None)
 
-    def _join(self, aggregate: Aggregate, events: Rows) -> Join:
+    def _join(self, aggregate: Aggregate, events: Rows) -> MatchSearch:
         counted, offsets, traces = self._counted_by(aggregate), self._log.offsets, self._log.trace_of.take(events)
         starts = events + 1 if aggregate.scope == "later" else offsets.take(traces)
         stops = events if aggregate.scope == "earlier" else offsets.take(traces + 1)
         ends = counted.rows.searchsorted(starts), counted.rows.searchsorted(stops)
-        return Join(self._comparisons, counted.link, {ACTIVATION: events}, counted.rows, *ends)
+        return MatchSearch(self._comparisons, counted.link, {ACTIVATION: events}, counted.rows, *ends)
 
     def _in_log(self, aggregate: Aggregate, events: Rows) -> Column:
         totals, log = self._totals(aggregate), self._log
@@ -80,9 +80,9 @@ class Aggregates:
             found = [totals.find(values, before[trace]).plus(now[trace].find(values)) for trace, values in asked]
         return Column.of(cast(Value | None, each.value) for each in found).take(groups)
 
-    def _counted_by(self, aggregate: Aggregate) -> Counted:
+    def _counted_by(self, aggregate: Aggregate) -> CountedRows:
         if aggregate not in self._counted:
-            self._counted[aggregate] = Counted(self._comparisons, aggregate)
+            self._counted[aggregate] = CountedRows(self._comparisons, aggregate)
         return self._counted[aggregate]
 
     def _totals(self, aggregate: Aggregate) -> Totals:

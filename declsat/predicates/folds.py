@@ -18,7 +18,7 @@ from declsat.predicates.ranges import reduce_ranges
 from declsat.values import Value, kind_of, meaning_of, rational, simplest
 
 
-class Counted:
+class CountedRows:
     """The events that an aggregate may count, whichever event it is seen from, with their values."""
 
     def __init__(self, comparisons: Comparisons, aggregate: Aggregate) -> None:
@@ -62,7 +62,7 @@ class Counted:
 class Folds:
     """One result for each of `count` queries. `matches` gives their ranges of the counted events."""
 
-    def __init__(self, counted: Counted, count: int, matches: Callable[[], Iterable[RangeSearch]]) -> None:
+    def __init__(self, counted: CountedRows, count: int, matches: Callable[[], Iterable[RangeSearch]]) -> None:
         self._counted, self._count, self._matches = counted, count, matches
 
     def counts(self) -> Rows:

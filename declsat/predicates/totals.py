@@ -16,7 +16,7 @@ from declsat.log.log import Log
 from declsat.model.conditions import SELF, Aggregate
 from declsat.model.model import Model
 from declsat.predicates.comparisons import Comparisons
-from declsat.predicates.folds import Counted, Folds
+from declsat.predicates.folds import CountedRows, Folds
 from declsat.predicates.joins.range_search import RangeSearch
 from declsat.values import AggregateFunction, Exact, Missing, Value, ValueOrder, aggregate, calculate, meaning_of
 
@@ -155,7 +155,7 @@ def _subtotals(
     comparisons: Comparisons, of: Aggregate, by_case: bool
 ) -> Iterator[tuple[int, tuple[Value | None, ...], Subtotal]]:
     """For each group of a log's events: a trace that has it, its values, and its subtotal."""
-    log, counted = comparisons.log, Counted(comparisons, of)
+    log, counted = comparisons.log, CountedRows(comparisons, of)
     columns = [comparisons.terms.column(key) for key in of.same_keys]
     traces = log.trace_of.take(counted.rows)
     cases = [Column(log.trace_of.astype(np.int32), ())] if by_case else []

@@ -7,7 +7,7 @@ import numpy as np
 from declsat.log.columns import Mask, Rows
 from declsat.model.conditions import ALWAYS, Condition
 from declsat.predicates.comparisons import Comparisons
-from declsat.predicates.joins.matches import Join
+from declsat.predicates.joins.matches import MatchSearch
 from declsat.predicates.terms import EventRows
 
 # What a table costs, in binary searches: a fixed part, and one for every so many rows.
@@ -24,7 +24,7 @@ def has_match(
         return np.concatenate((targets, [comparisons.log.event_count])).take(firsts) < stops
 
     found = np.zeros(len(starts), dtype=np.bool_)
-    for search in Join(comparisons, link, bound, targets, firsts, count_before(stops)).searches():
+    for search in MatchSearch(comparisons, link, bound, targets, firsts, count_before(stops)).searches():
         search.run(found)
     return found
 

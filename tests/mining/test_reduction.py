@@ -6,7 +6,7 @@ import pytest
 
 import declsat
 from declsat.log.log import Log
-from declsat.mining import fitting
+from declsat.mining import most_kept
 from declsat.relational.evaluator import evaluate
 from tests import strategies
 
@@ -35,7 +35,7 @@ def test_fit_keeps_as_many_rules_as_the_best_choice_of_cases(seed, cases):
 
 
 def test_without_a_proof_fit_is_still_met_and_says_so(monkeypatch):
-    monkeypatch.setattr(fitting, "_solved_in_time", lambda matrix, *_: (None, matrix.shape[1]))
+    monkeypatch.setattr(most_kept, "_solved_in_time", lambda matrix, *_: (None, matrix.shape[1]))
     log = random_log(0)
     with pytest.warns(declsat.DeclsatWarning, match="not proven to be the most"):
         assert fitting_cases(log, declsat.discover(log, fit=0.7, **LOOSE)) >= 7

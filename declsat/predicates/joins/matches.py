@@ -15,7 +15,7 @@ from declsat.predicates.terms import EventRows
 
 
 @dataclass(frozen=True, eq=False)
-class Join:
+class MatchSearch:
     """Query i has its `bound` events, and looks among `targets[starts[i]:stops[i]]` for those that pass `link`."""
 
     comparisons: Comparisons

@@ -10,8 +10,8 @@ import numpy as np
 from declsat.log.columns import ABSENT, Column, Rows
 from declsat.log.formats.assembly import Assembler, Draft
 from declsat.log.formats.objects import name_text
+from declsat.log.formats.tabular.first_pass import TableSurvey
 from declsat.log.formats.tabular.spool import spooled
-from declsat.log.formats.tabular.survey import TableSurvey
 from declsat.log.formats.tabular.table import POSITION, REAL_CASE, Piece, Table
 from declsat.log.formats.tabular.typed_rows import SurveyedPiece, TypedRows, looked_up
 from declsat.log.log import NO_TIME, Log

@@ -7,7 +7,7 @@ import numpy as np
 from declsat.errors import warn
 from declsat.log.columns import ABSENT, Column, Moments
 from declsat.log.events import NAME_KEY, TIME_KEY
-from declsat.log.formats.xes.header import header_text
+from declsat.log.formats.xes.log_header import header_text
 from declsat.log.formats.xes.markup import date_texts, escaped, indented, is_too_long, typed
 from declsat.log.formats.xes.notation import Entry
 from declsat.log.log import Log
