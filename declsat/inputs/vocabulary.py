@@ -58,9 +58,9 @@ class Vocabulary:
         elif lacking:
             shown = lacking[:_MOST_LISTED]
             more = f" and {len(lacking) - len(shown):,} more" if len(lacking) > len(shown) else ""
-            hints = [hint for name in shown if (hint := advice(name))]
-            # One remedy, such as a classifier, often serves all the names.
-            hint = hints[0] if hints and "--" in hints[0] else "".join(dict.fromkeys(hints))
+            # One example is enough: a remedy, such as a classifier, often serves all the names.
+            name, hint = next(((name, hint) for name in shown if (hint := advice(name))), ("", ""))
+            hint = f" For {name!r}: d{hint[2:]}" if hint.startswith(" Did") else hint
             listed = ", ".join(map(repr, shown)) + more
             yield f"{len(lacking):,} of the model's {kind} names never occur in the log: {listed}.{hint}"
 
