@@ -10,7 +10,7 @@ from benchmarks.setting import PEER_SCRIPTS, Setting
 from declsat.log.reading import read_log
 
 _LOGS = ("bpic2012", "fines", "bpic2015")
-_REPEATS = 3
+_REPEATS = 9
 
 
 def run(setting: Setting, page: Page) -> None:
