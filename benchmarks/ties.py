@@ -9,24 +9,21 @@ from benchmarks.measuring import run_successfully
 from benchmarks.page import Page, figure, ratio
 from benchmarks.setting import Setting
 
-_MINED = "mined"
 _WORK = (
     ("sepsis", "sepsis-flow-60"),
     ("sepsis", "sepsis-d4py-68"),
     ("bpic2012", "bpic2012-flow-30"),
-    ("fines", _MINED),
+    ("fines", "fines-mined"),
 )
 
 
 def run(setting: Setting, page: Page) -> None:
     command, rows = [sys.executable, "-m", "declsat"], []
     with tempfile.TemporaryDirectory() as folder:
-        mined, out = Path(folder, "mined.decl"), Path(folder, "result.json")
-        for log, name in _WORK[:1] if setting.quick else _WORK:
-            if name == _MINED:
-                run_successfully([*command, "discover", setting.log(log), "-o", mined])
-            model = mined if name == _MINED else setting.model(name)
-            align = [*command, "align", str(setting.log(log)), str(model), "-o", str(out)]
+        out = Path(folder, "result.json")
+        work = [(log, name) for log, name in _WORK if setting.has_model(name)]
+        for log, name in work[:1] if setting.quick else work:
+            align = [*command, "align", str(setting.log(log)), str(setting.model(name)), "-o", str(out)]
             seconds, costs, proven = [], [], []
             for ties in ("logged", "best", "worst"):
                 seconds.append(run_successfully([*align, "--ties", ties]).seconds)
@@ -36,5 +33,5 @@ def run(setting: Setting, page: Page) -> None:
             times = (*map(figure, seconds), ratio(max(seconds[1:]), seconds[0]))
             rows.append((log, name, *times, " / ".join(costs), "all" if all(proven) else "not all"))
     page.heading("Tied timestamps")
-    page.say("The whole `declsat align --ties` command. The mined model is that of `declsat discover` at its defaults.")
+    page.say("The whole `declsat align --ties` command.")
     page.table(("log", "model", "logged s", "best s", "worst s", "as long", "their costs", "proven"), rows)
