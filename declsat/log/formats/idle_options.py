@@ -45,6 +45,8 @@ def note_idle_options(given: Iterable[str], options: ReadOptions, keys: Collecti
 
 def _cause(option: str, options: ReadOptions, keys: Collection[str], notes: Notes) -> str:
     if option == "lifecycle_column":
+        if not keys:
+            return "found no lifecycle transitions, since the events have no attributes"
         known = listing(keys, options.lifecycle_column or "")
         return f"found no lifecycle transitions. {flag(option)} names their key, among {known}"
     return _CAUSES.get(option, f"the log is read as {notes.read_as.get('format')}")
