@@ -87,6 +87,12 @@ def greedy_plan(compiled: CompiledModel, case: Case, chosen: Sequence[int], dead
 def _quick_plans(
     compiled: CompiledModel, case: Case, chosen: Sequence[int], deadline: float | None
 ) -> Iterator[Plan | None]:
+    if 0 in (inserts := compiled.costs.inserts).values():
+        # Free insertions can go on without end, so they get the least price that there is.
+        priced = replace(compiled.costs, inserts={name: 1 if cost == 0 else cost for name, cost in inserts.items()})
+        bounded = RepairEncoding(CompiledModel(replace(compiled.problem, costs=priced)), case, chosen, deadline)
+        with _open(bounded, RC2()) as session:
+            yield Proof(bounded, session).run(share_of(deadline, _UPPER_BOUND)).plan
     if len(case) and (compiled.costs.allows_shifts or case.payloads):
         # Without modifications and shifts, all that is known of a logged event is a constant.
         simpler = RepairEncoding(compiled, case, chosen, deadline, only_inserts_and_deletes=True)
