@@ -91,16 +91,19 @@ def _quick_plans(
         # Free insertions can go on without end, so they get the least price that there is.
         priced = replace(compiled.costs, inserts={name: 1 if cost == 0 else cost for name, cost in inserts.items()})
         bounded = RepairEncoding(CompiledModel(replace(compiled.problem, costs=priced)), case, chosen, deadline)
-        with _open(bounded, RC2()) as session:
-            yield Proof(bounded, session).run(share_of(deadline, _UPPER_BOUND)).plan
+        yield _optimum_of(bounded, deadline)
     if len(case) and (compiled.costs.allows_shifts or case.payloads):
         # Without modifications and shifts, all that is known of a logged event is a constant.
         simpler = RepairEncoding(compiled, case, chosen, deadline, only_inserts_and_deletes=True)
-        with _open(simpler, RC2()) as session:
-            yield (plan := Proof(simpler, session).run(share_of(deadline, _UPPER_BOUND)).plan)
+        yield (plan := _optimum_of(simpler, deadline))
         if plan is not None:
             return
     yield greedy_plan(compiled, case, chosen, share_of(deadline, _UPPER_BOUND))
+
+
+def _optimum_of(easier: RepairEncoding, deadline: float | None) -> Plan | None:
+    with _open(easier, RC2()) as session:
+        return Proof(easier, session).run(share_of(deadline, _UPPER_BOUND)).plan
 
 
 def _open(encoding: RepairEncoding, solver: Solver) -> Session:

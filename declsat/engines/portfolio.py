@@ -1,7 +1,6 @@
 """The portfolio: each case goes to the engine that was asked for, or that suits it."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,7 +15,7 @@ from declsat.engines.anytime import repair_by_maxsat, upper_bound
 from declsat.engines.decomposition import Decomposition, SplitRepair
 from declsat.engines.search import AutomatonSearch
 from declsat.errors import CrossCheckError, check_choice
-from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp, seconds_allowed
+from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp, deadline_after, seconds_allowed
 from declsat.solvers.interface import Solver
 from declsat.solvers.registry import get_solver
 
@@ -94,7 +93,7 @@ class Repairer:
 
     def _by_engines(self, case: Case, violated: Sequence[int]) -> tuple[Outcome, Engine]:
         engine, timeout = self._method.engine, self._method.timeout
-        deadline = None if timeout is None else time.monotonic() + timeout
+        deadline = deadline_after(timeout)
         search = cache(partial(self._search, case, violated, deadline))
         searched = search(thorough=engine is not Engine.AUTO) if self._searches_first else None
         if searched is not None and (engine is not Engine.BOTH or searched.obstacle):

@@ -24,7 +24,7 @@ from declsat.log.events import CASE_PREFIX, Trace
 from declsat.log.log import Log
 from declsat.model.model import Model
 from declsat.relational.evaluator import evaluate
-from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp, check_deadline
+from declsat.runtime.deadlines import OUT_OF_TIME, GiveUp, check_deadline, deadline_after
 from declsat.solvers.greedy import GreedySearch
 from declsat.solvers.registry import DEFAULT_SOLVER
 from declsat.theory.atoms import CASE
@@ -44,7 +44,7 @@ class Satisfier:
     """Constraints are chosen by their positions in the model. All questions share one timeout."""
 
     def __init__(self, problem: RepairProblem, method: Method) -> None:
-        self._deadline = None if method.timeout is None else time.monotonic() + method.timeout
+        self._deadline = deadline_after(method.timeout)
         self.compiled, self._method = CompiledModel(problem), method
 
     @classmethod

@@ -1,7 +1,6 @@
 """The state of each constraint in a running case, and the least cost at which the case can still end."""
 
 import threading
-import time
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -25,7 +24,7 @@ from declsat.monitoring.residuals import Residual
 from declsat.monitoring.states import State
 from declsat.monitoring.trackers import Tracker
 from declsat.report.wording import rules_text
-from declsat.runtime.deadlines import OUT_OF_TIME, share_of
+from declsat.runtime.deadlines import OUT_OF_TIME, deadline_after, share_of
 from declsat.solvers.interface import Solver
 from declsat.values import to_microseconds
 
@@ -190,7 +189,7 @@ class Assessor:
         return outlook
 
     def _deadline(self) -> float | None:
-        return None if self._timeout is None else time.monotonic() + self._timeout
+        return deadline_after(self._timeout)
 
     @cached_property
     def _breaking(self) -> Continuations:

@@ -20,6 +20,10 @@ def seconds_allowed(timeout: float | None) -> float | None:
     return None if timeout == math.inf else timeout
 
 
+def deadline_after(seconds: float | None) -> float | None:
+    return None if seconds is None else time.monotonic() + seconds
+
+
 def check_deadline(deadline: float | None) -> None:
     if deadline is not None and time.monotonic() >= deadline:
         raise GiveUp(OUT_OF_TIME)

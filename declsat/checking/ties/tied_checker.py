@@ -1,6 +1,5 @@
 """The check of one batch with each case's tied events in their best, or their worst, order."""
 
-import time
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,7 +15,7 @@ from declsat.errors import CrossCheckError
 from declsat.log.columns import Mask
 from declsat.log.log import Log
 from declsat.relational.evaluator import evaluate
-from declsat.runtime.deadlines import GiveUp
+from declsat.runtime.deadlines import GiveUp, deadline_after
 from declsat.solvers.interface import Solver
 from declsat.solvers.weights import to_integers
 
@@ -80,7 +79,7 @@ class TiedChecker:
         return found
 
     def _ordering(self, facts: TiedFacts, case: TiedCase, rules: Sequence[int], stakes: Sequence[Stake]) -> Ordering:
-        deadline = None if self.timeout is None else time.monotonic() + self.timeout
+        deadline = deadline_after(self.timeout)
         try:
             grounding = TiedGrounding(facts, case, rules, deadline)
         except GiveUp:
